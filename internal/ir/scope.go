@@ -135,8 +135,8 @@ func Scalars(t *Type, v Value, visit func(*Type, Value)) {
 	}
 }
 
-// Neighbours returns v and, for an Int, the values next to it that the type has.
-func Neighbours(t *Type, v Value) []Value {
+// neighbours returns v and, for an Int, the values next to it that the type has.
+func neighbours(t *Type, v Value) []Value {
 	near := []Value{v}
 	if t.Kind != KindInt {
 		return near
@@ -149,4 +149,46 @@ func Neighbours(t *Type, v Value) []Value {
 		}
 	}
 	return near
+}
+
+// Widened is the range of a choice that has to match another run: the window,
+// the values that the other run produced, and the neighbours of both. A type
+// that has a size, or that lists its constants, has no neighbours to offer.
+func (s Scope) Widened(t *Type, produced []Value) Domain {
+	window := s.Domain(t)
+	if window.Exact {
+		return window
+	}
+	seeds := slices.Concat(produced, window.List, []Value{window.At(0), window.At(window.Count - 1)})
+	var extra []Value
+	for _, seed := range seeds {
+		if window.List != nil && len(t.Constants) > 0 {
+			extra = append(extra, seed)
+		} else {
+			extra = append(extra, neighbours(t, seed)...)
+		}
+	}
+	for _, v := range extra {
+		window = window.With(v)
+	}
+	return window
+}
+
+// With returns the domain with v in it.
+func (d Domain) With(v Value) Domain {
+	switch {
+	case d.Has(v):
+		return d
+	case d.Count == 0 && v.Str == "":
+		return Domain{First: v.Int, Count: 1}
+	case d.List == nil && d.Count > 0 && v.Int == d.First-1:
+		return Domain{First: v.Int, Count: d.Count + 1}
+	case d.List == nil && d.Count > 0 && v.Int == d.First+int64(d.Count):
+		return Domain{First: d.First, Count: d.Count + 1}
+	}
+	list := make([]Value, d.Count, d.Count+1)
+	for i := range list {
+		list[i] = d.At(i)
+	}
+	return Domain{List: append(list, v), Count: d.Count + 1}
 }

@@ -1,0 +1,98 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+)
+
+// Outcome is one way for a call to end.
+type Outcome struct {
+	State   []ir.Value
+	Results []ir.Value
+	Failure *ir.Assert // if it failed
+}
+
+// Outcomes runs an action or a predicate with every sequence of choices in the
+// scope. A run that waits has no outcome.
+func Outcomes(scope ir.Scope, fields []*ir.Var, fn *ir.Func, state, args []ir.Value) []Outcome {
+	var outcomes []Outcome
+	for picks := (odometer{}); picks.next(); {
+		r := newRun(obligation.World{Fields: fields, Scope: scope}, state)
+		r.choose = func(c *ir.Choose) ir.Value { return picks.value(scope, scope.Domain, c.Var.Type) }
+		if r.call(fn, args) == blocked {
+			continue
+		}
+		failure, _ := r.failure.(*ir.Assert)
+		outcomes = append(outcomes, Outcome{State: r.snapshot(), Results: r.values(ir.ReadAll(fn.Results)), Failure: failure})
+	}
+	return outcomes
+}
+
+// ZeroState is the zero value of every field.
+func ZeroState(fields []*ir.Var) []ir.Value {
+	state := make([]ir.Value, len(fields))
+	for i, field := range fields {
+		state[i] = ir.Zero(field.Type)
+	}
+	return state
+}
+
+// odometer enumerates the runs of a program by running it again and again,
+// each time with the next sequence of choices.
+type odometer struct {
+	digits  []digit
+	used    int
+	started bool
+}
+
+type digit struct{ at, of int }
+
+func (o *odometer) next() bool {
+	if !o.started {
+		o.started = true
+		return true
+	}
+	o.used = 0
+	for i, d := range slices.Backward(o.digits) {
+		if d.at+1 < d.of {
+			o.digits = append(o.digits[:i], digit{d.at + 1, d.of})
+			return true
+		}
+	}
+	return false
+}
+
+func (o *odometer) pick(domain ir.Domain) ir.Value {
+	if o.used == len(o.digits) {
+		o.digits = append(o.digits, digit{of: domain.Count})
+	}
+	o.used++
+	return domain.At(o.digits[o.used-1].at)
+}
+
+func (o *odometer) value(scope ir.Scope, domain func(*ir.Type) ir.Domain, t *ir.Type) ir.Value {
+	v := ir.Zero(t)
+	switch t.Kind {
+	case ir.KindStruct:
+		for i, field := range t.Fields {
+			v.Items[i] = o.value(scope, domain, field.Type)
+		}
+	case ir.KindArray:
+		for i := range v.Items {
+			v.Items[i] = o.value(scope, domain, t.Elem)
+		}
+	case ir.KindSeq:
+		for range o.pick(scope.Domain(ir.SeqLength)).Int {
+			v.Items = append(v.Items, o.value(scope, domain, t.Elem))
+		}
+	case ir.KindMap:
+		for key := range scope.Values(t.Key) {
+			v = v.With(t, key, o.value(scope, domain, t.Elem))
+		}
+	default:
+		return o.pick(domain(t))
+	}
+	return v
+}

@@ -1,0 +1,85 @@
+// Package obligation is what passes between rules and engines.
+//
+// Rules make obligations and engines decide them, and neither knows the other.
+// An obligation is Local, a Search, or already settled by the program's text.
+package obligation
+
+import (
+	"github.com/movercheck/movercheck/internal/diag"
+	"github.com/movercheck/movercheck/internal/ir"
+)
+
+// Obligation is one thing to decide. At most one of Local and Search is set;
+// with neither it holds unless Fault is set.
+type Obligation struct {
+	Rule     string
+	Subjects []string
+	Detail   string // tells apart obligations with the same rule and subjects
+	Pos      diag.Pos
+	Claim    string // what it says, in plain words
+	Failure  string // what to say if it is refuted
+	Hint     string // what to try then
+
+	Local  *Local
+	Search *Search
+	Fault  *Fault
+}
+
+// Fault is a counterexample that lies in the program's text.
+type Fault struct {
+	Calls []LabelledCall // a path whose last call is the one at fault
+}
+
+// LabelledCall is one call on a path.
+type LabelledCall struct {
+	Label, Name, Remark string
+	Pos                 diag.Pos
+}
+
+// World is the state that an obligation is about, and the values that it ranges over.
+type World struct {
+	Fields []*ir.Var
+	Scope  ir.Scope
+}
+
+// Local says: from every state that meets the premises, no run of Body fails.
+// It holds for any number of threads.
+type Local struct {
+	World
+	Premises []*ir.Func // predicates, true for all their arguments
+	Body     []ir.Stmt
+	// Wanted turns the question round: some run has to reach a failure, to show
+	// that the other obligations are about something.
+	Wanted bool
+}
+
+// Search says: no run of this system is bad. A run starts from the zero state
+// with Init, then interleaves the threads, the environment and pending tasks.
+type Search struct {
+	World
+	Init        *ir.Func
+	Threads     []*ir.Func // each runs from Pause to Pause
+	Environment []*ir.Func // each may run at any time
+	Check       *ir.Func   // if set, runs in every state
+	AtRest      *ir.Func   // if set, runs in every state with no pending task
+	Monitor     Monitor    // if set, hears every observed Note
+	MaxStates   int        // if not 0, the search stops undecided past this many states
+}
+
+// Monitor is the state of a deterministic automaton over observed notes. It is immutable.
+type Monitor interface {
+	// Key is equal for two states only if they judge every future alike.
+	Key() string
+	// After returns the next state. The thread is -1 for anything but a thread.
+	After(thread int, note *ir.Note, args []ir.Value) (Monitor, Judgement)
+}
+
+// Judgement is what a monitor makes of a run so far.
+type Judgement int
+
+// The judgements.
+const (
+	Fine    Judgement = iota
+	Bad               // the run is a counterexample
+	Excused           // the run broke an assumption, so what follows says nothing
+)

@@ -1,0 +1,47 @@
+package obligation
+
+import "github.com/movercheck/movercheck/internal/ir"
+
+// Verdict is the answer to an obligation or to a whole proof.
+type Verdict string
+
+// The verdicts.
+const (
+	Holds     Verdict = "holds"
+	Undecided Verdict = "undecided"
+	Refuted   Verdict = "refuted"
+)
+
+// Worse returns the verdict that outranks the other.
+func Worse(a, b Verdict) Verdict {
+	if a == Refuted || b == Holds {
+		return a
+	}
+	return b
+}
+
+// Result is what an engine found.
+type Result struct {
+	Verdict Verdict
+	Reason  string // why it is undecided
+	Cases   int64  // runs of a Local's body, or transitions of a Search
+	States  int64  // distinct states of a Search
+	Cuts    int64  // runs or states that left the scope and were not followed
+	Witness *Witness
+}
+
+// Witness is all that it takes to repeat a failing run.
+type Witness struct {
+	States [][]ir.Value // Local: the fields at the start and after each Havoc
+	Moves  []Move       // a Local has one
+}
+
+// Move is one step of a run.
+type Move struct {
+	Thread  int      // an index into Search.Threads, or -1
+	Task    *ir.Func // otherwise, what runs
+	Args    []ir.Value
+	Choices []ir.Value // one for each Choose outside an Exists
+	Cycle   []ir.Value // if the run never ends, the choices that then repeat
+	Laps    int        // if the run never ends, the laps of loops that it took to show that
+}
