@@ -1,0 +1,57 @@
+// Package prooffile reads proof files, keeping the position of every name.
+//
+// It checks a file's form. Whether its names exist is for those who have the
+// model, except that ResolveScope does so for scopes.
+package prooffile
+
+import "github.com/movercheck/movercheck/internal/diag"
+
+// Name is a piece of text and the place where it was written.
+type Name struct {
+	Text string
+	Pos  diag.Pos
+}
+
+// Pair is one entry of a map of names.
+type Pair struct{ Key, Value Name }
+
+// Proof is a proof file, merged with those that it extends.
+type Proof struct {
+	Path      string // absolute
+	Model     Name   // a folder, relative to ModelDir, or an import path
+	ModelDir  string // the folder of the file that named the model
+	Replace   []Name // Go declarations, a base's first, each at the position of its first character
+	Omit      []Name // actions and procedures to leave out
+	Scope     []ScopeEntry
+	Sweep     [][]ScopeEntry // further scopes, each overriding Scope
+	Layers    []Layer        // at least one
+	Search    Search
+	Unreduced bool   // reduce: false
+	Expect    []Name // each a rule's name, optionally followed by subjects
+}
+
+// Layer is one step of a proof. Its lists keep the order of the file.
+type Layer struct {
+	Name       string
+	Pos        diag.Pos
+	Invariants []Name
+	Hide       []Name
+	Always     []Name
+
+	Abstract     []Pair
+	Movers       []Pair // each value is right, left, both or none
+	Refines      []Pair
+	Linearizable []Pair
+}
+
+// Search is the clients that a search runs.
+type Search struct {
+	Pos     diag.Pos
+	Clients []Client
+	GiveUp  bool // a client may stop waiting for a call
+}
+
+// Client is one thread of a search.
+type Client struct {
+	Calls [][]Name // for each call, the operations that it may be; nil means any
+}

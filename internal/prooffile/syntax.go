@@ -1,0 +1,176 @@
+package prooffile
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
+	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
+
+	"github.com/movercheck/movercheck/internal/diag"
+)
+
+// The parser recurses once a level, copies the path of keys into every node and
+// is quadratic in the entries of a map, so all three are bounded before it runs.
+const (
+	maxDepth    = 32
+	maxKeyBytes = 256
+	maxTokens   = 20_000
+)
+
+// document is the text of one YAML file, or of a flag's value if path is empty.
+type document struct {
+	path  string
+	lines []string
+}
+
+// parseYAML returns the one value in text, or nil if there is none.
+func parseYAML(path, text string) (root *node, err error) {
+	doc := &document{path: path, lines: strings.Split(text, "\n")}
+	defer func() {
+		if cause := recover(); cause != nil {
+			root, err = nil, diag.Errorf(doc.at(nil), "the YAML parser gave up (%v); check the syntax", cause)
+		}
+	}()
+	// The lexer reads the last line differently if nothing ends it.
+	tokens := lexer.Tokenize(strings.TrimSuffix(text, "\n") + "\n")
+	if err := doc.screen(tokens); err != nil {
+		return nil, err
+	}
+	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
+	if err != nil {
+		return nil, doc.syntaxError(err)
+	}
+	for _, part := range file.Docs {
+		if _, directive := part.Body.(*ast.DirectiveNode); directive || part.Body == nil {
+			continue
+		}
+		if root != nil {
+			return nil, secondDocument(doc.at(part.Body.GetToken()))
+		}
+		if root, err = (&builder{document: doc, anchors: map[string]*node{}}).build(part.Body); err != nil {
+			return nil, err
+		}
+	}
+	return root, nil
+}
+
+func (d *document) at(t *token.Token) diag.Pos {
+	if t == nil || t.Position == nil {
+		return diag.Pos{File: d.path, Line: 1, Column: 1}
+	}
+	return diag.Pos{File: d.path, Line: max(t.Position.Line, 1), Column: max(t.Position.Column, 1)}
+}
+
+func (d *document) line(number int) string {
+	if number < 1 || number > len(d.lines) {
+		return ""
+	}
+	return d.lines[number-1]
+}
+
+func indentation(line string) string { return line[:len(line)-len(strings.TrimLeft(line, " \t"))] }
+
+func (d *document) syntaxError(err error) error {
+	var located interface {
+		GetToken() *token.Token
+		GetMessage() string
+	}
+	if errors.As(err, &located) {
+		return diag.Errorf(d.at(located.GetToken()), "this is not valid YAML: %s", located.GetMessage())
+	}
+	return diag.Errorf(d.at(nil), "this is not valid YAML: %v", err)
+}
+
+func secondDocument(pos diag.Pos) error {
+	return diag.Errorf(pos, "a second YAML document starts here; give each proof a file of its own")
+}
+
+func tooDeep(pos diag.Pos) error {
+	return diag.Errorf(pos, "lists and maps are nested more than %d deep; no proof needs that", maxDepth)
+}
+
+// screen refuses what the parser would be slow on, would drop or would explain badly.
+func (d *document) screen(tokens token.Tokens) error {
+	if len(tokens) > maxTokens {
+		return diag.Errorf(d.at(tokens[maxTokens]), "there are more than %d YAML tokens; write long lists of integers as a..b", maxTokens)
+	}
+	var (
+		depth          nesting
+		previous       *token.Token
+		started, ended bool
+	)
+	for _, t := range tokens {
+		if t.Type == token.CommentType {
+			continue
+		}
+		pos := d.at(t)
+		if err := d.screenToken(t, previous, depth.brackets > 0); err != nil {
+			return err
+		}
+		if depth.after(t, d.at(previous).Column) > maxDepth {
+			return tooDeep(pos)
+		}
+		switch {
+		case t.Type == token.DocumentEndType:
+			ended = true
+		case ended, started && t.Type == token.DocumentHeaderType:
+			return secondDocument(pos)
+		case t.Type == token.DocumentHeaderType || !strings.HasPrefix(d.line(pos.Line), "%"):
+			started = true
+		}
+		previous = t
+	}
+	return nil
+}
+
+func (d *document) screenToken(t, previous *token.Token, bracketed bool) error {
+	pos := d.at(t)
+	blockText := previous != nil && (previous.Type == token.LiteralType || previous.Type == token.FoldedType)
+	if !bracketed && (!blockText || t.Type == token.InvalidType) {
+		if tab := strings.IndexByte(indentation(d.line(pos.Line)), '\t'); tab >= 0 {
+			pos.Column = tab + 1
+			return diag.Errorf(pos, "a tab is used as indentation; YAML needs spaces")
+		}
+	}
+	switch {
+	case t.Type == token.TagType:
+		return diag.Errorf(pos, "YAML tags mean nothing in a proof; remove %s", shown(strings.TrimSpace(t.Value)))
+	case t.Type == token.MappingKeyType:
+		return diag.Errorf(pos, "a key must be a plain name; write `key: value`, without the ?")
+	case t.Type == token.MappingValueType && previous != nil && len(previous.Value) > maxKeyBytes:
+		return diag.Errorf(d.at(previous), "this key is longer than %d bytes; shorten it", maxKeyBytes)
+	}
+	return nil
+}
+
+// nesting estimates, from below, how deep a token lies.
+type nesting struct {
+	brackets int
+	columns  []int // of the open lists and maps that have no brackets
+}
+
+func (n *nesting) after(t *token.Token, previousColumn int) int {
+	switch t.Type {
+	case token.SequenceStartType, token.MappingStartType:
+		n.brackets++
+	case token.SequenceEndType, token.MappingEndType:
+		n.brackets = max(n.brackets-1, 0)
+	case token.SequenceEntryType:
+		n.open(t.Position.Column)
+	case token.MappingValueType:
+		if n.brackets == 0 {
+			n.open(previousColumn)
+		}
+	}
+	return n.brackets + len(n.columns)
+}
+
+func (n *nesting) open(column int) {
+	for len(n.columns) > 0 && n.columns[len(n.columns)-1] >= column {
+		n.columns = n.columns[:len(n.columns)-1]
+	}
+	n.columns = append(n.columns, column)
+}
