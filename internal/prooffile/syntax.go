@@ -2,6 +2,8 @@ package prooffile
 
 import (
 	"errors"
+	"math"
+	"regexp"
 	"strings"
 
 	"github.com/goccy/go-yaml/ast"
@@ -20,6 +22,13 @@ const (
 	maxTokens   = 20_000
 )
 
+// maxLookaheads bounds the tabs and < signs in a line, from each of which the lexer scans ahead.
+const maxLookaheads = 256
+
+// tabBeforeNothing matches the indentation of a blank line or a comment, where
+// YAML allows a tab and the lexer does not.
+var tabBeforeNothing = regexp.MustCompile(`(?m)^\t[ \t]*(#|$)`)
+
 // document is the text of one YAML file, or of a flag's value if path is empty.
 type document struct {
 	path  string
@@ -28,12 +37,18 @@ type document struct {
 
 // parseYAML returns the one value in text, or nil if there is none.
 func parseYAML(path, text string) (root *node, err error) {
+	text = tabBeforeNothing.ReplaceAllString(text, "$1")
 	doc := &document{path: path, lines: strings.Split(text, "\n")}
 	defer func() {
 		if cause := recover(); cause != nil {
 			root, err = nil, diag.Errorf(doc.at(nil), "the YAML parser gave up (%v); check the syntax", cause)
 		}
 	}()
+	for i, line := range doc.lines {
+		if strings.Count(line, "\t")+strings.Count(line, "<") > maxLookaheads {
+			return nil, diag.Errorf(diag.Pos{File: path, Line: i + 1, Column: 1}, "this line has more than %d tabs and < signs; split it", maxLookaheads)
+		}
+	}
 	// The lexer reads the last line differently if nothing ends it.
 	tokens := lexer.Tokenize(strings.TrimSuffix(text, "\n") + "\n")
 	if err := doc.screen(tokens); err != nil {
@@ -61,7 +76,27 @@ func (d *document) at(t *token.Token) diag.Pos {
 	if t == nil || t.Position == nil {
 		return diag.Pos{File: d.path, Line: 1, Column: 1}
 	}
-	return diag.Pos{File: d.path, Line: max(t.Position.Line, 1), Column: max(t.Position.Column, 1)}
+	column := max(t.Position.Column, 1)
+	// The lexer does not count tabs, and counts the spaces that end a line too early.
+	if line := d.line(t.Position.Line); len(line) <= longLine && (strings.Contains(line, "\t") || strings.HasSuffix(line, " ")) {
+		column = nearestColumn(line, strings.TrimSpace(t.Origin), column)
+	}
+	return diag.Pos{File: d.path, Line: max(t.Position.Line, 1), Column: column}
+}
+
+// longLine is the length past which an exact column is not worth a search for each token.
+const longLine = 1024
+
+// nearestColumn is where text stands in line, as near to guess as it does, or guess if nowhere.
+func nearestColumn(line, text string, guess int) int {
+	nearest, least, column := guess, math.MaxInt, 0
+	for i := range line {
+		column++
+		if distance := max(column-guess, guess-column); distance < least && strings.HasPrefix(line[i:], text) {
+			nearest, least = column, distance
+		}
+	}
+	return nearest
 }
 
 func (d *document) line(number int) string {
@@ -138,6 +173,9 @@ func (d *document) screenToken(t, previous *token.Token, bracketed bool) error {
 	switch {
 	case t.Type == token.TagType:
 		return diag.Errorf(pos, "YAML tags mean nothing in a proof; remove %s", shown(strings.TrimSpace(t.Value)))
+	case t.Type == token.DoubleQuoteType && strings.Contains(strings.TrimSpace(t.Origin), "\t"):
+		// For each such tab the lexer would skip a character after the string.
+		return diag.Errorf(pos, `there is a tab between these double quotes; write \t, or use a | block`)
 	case t.Type == token.MappingKeyType:
 		return diag.Errorf(pos, "a key must be a plain name; write `key: value`, without the ?")
 	case t.Type == token.MappingValueType && previous != nil && len(previous.Value) > maxKeyBytes:
