@@ -265,7 +265,7 @@ func TestRefused(t *testing.T) {
 		{"---\n# nothing\n", "1:1: empty"},
 		{"- a", "1:1: must be a map"},
 		{"model: .", "1:1: add `version: 1`"},
-		{"versoin: 1", "1:1: did you mean version?"},
+		{"Version: 1", "1:1: did you mean version?"},
 		{"novel: x\nversion: 2", "2:10: this build reads version 1"},
 		{"version: [1]", "1:10: version must be 1, not a list"},
 		{"version: 1", "1:1: names no model"},
