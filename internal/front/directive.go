@@ -1,0 +1,196 @@
+package front
+
+import (
+	"go/ast"
+	"go/types"
+	"maps"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/movercheck/movercheck/internal/diag"
+	"github.com/movercheck/movercheck/internal/ir"
+)
+
+const directivePrefix = "//mover:"
+
+var directiveForms = map[string]struct {
+	role    ir.Role
+	options []string
+}{
+	"action":    {ir.Action, []string{"linear", "at", "piece"}},
+	"spec":      {ir.Spec, []string{"linear", "at", "piece"}},
+	"procedure": {ir.Procedure, []string{"linear", "client"}},
+	"init":      {ir.Init, nil},
+}
+
+// nearDirective matches what was meant as a directive, and leaves prose about movers alone.
+var nearDirective = regexp.MustCompile(`(?im)^(?:/[/*]+)?[\s*]*move(?:rs?|rcheck)?` +
+	`(?:\s*:[a-z]|[\s:._-]+(?:action|spec|procedure|init)(?:\s+\w+=\S+)*\s*(?:$|//|\*/))`)
+
+// directive is a parsed //mover: comment.
+type directive struct {
+	pos     diag.Pos
+	role    ir.Role
+	options []option
+}
+
+// option names one parameter: linear=a,b is two options.
+type option struct {
+	key, param string
+	pos        diag.Pos
+}
+
+// attachDirectives pairs each directive with the method that it documents.
+func (p *program) attachDirectives(file *ast.File, errs *errorList) {
+	documents := map[*ast.CommentGroup]*ast.FuncDecl{}
+	for _, declared := range declarations(file) {
+		if declared.fn != nil && declared.fn.Recv != nil {
+			documents[declared.fn.Doc] = declared.fn
+		}
+	}
+	for _, group := range file.Comments {
+		for _, comment := range group.List {
+			pos, fn := p.position(comment.Pos()), documents[group]
+			switch {
+			case !strings.HasPrefix(comment.Text, directivePrefix):
+				if nearDirective.MatchString(comment.Text) {
+					errs.addf(pos, "this looks like a directive but is a plain comment: write it as //mover:action is written, with no spaces")
+				}
+			case fn == nil:
+				errs.addf(pos, "this directive is not attached to a method of the state: put it on the line above one")
+			case p.directives[fn] != nil:
+				errs.addf(pos, "%s has two directives: keep one", fn.Name.Name)
+			default:
+				p.directives[fn] = comment
+			}
+		}
+	}
+}
+
+func (p *program) parseDirective(comment *ast.Comment) (*directive, error) {
+	d := &directive{pos: p.position(comment.Pos())}
+	text, _, _ := strings.Cut(comment.Text[len(directivePrefix):], "//")
+	words := strings.Fields(text)
+	if len(words) == 0 || !strings.HasPrefix(text, words[0]) {
+		return nil, diag.Errorf(d.pos, "a directive's name follows the colon with no space, as in //mover:action")
+	}
+	form, known := directiveForms[words[0]]
+	if !known {
+		names := slices.Sorted(maps.Keys(directiveForms))
+		return nil, diag.Errorf(d.pos, "unknown directive %s%s: %s", directivePrefix, words[0], diag.Suggest(words[0], names))
+	}
+	d.role = form.role
+	for _, word := range words[1:] {
+		pos := d.pos
+		pos.Column += strings.Index(comment.Text, word)
+		key, value, _ := strings.Cut(word, "=")
+		params := strings.Split(value, ",")
+		switch {
+		case !slices.Contains(form.options, key):
+			return nil, diag.Errorf(pos, "unknown option %s of %s%s: %s", key, directivePrefix, words[0], diag.Suggest(key, form.options))
+		case slices.Contains(params, ""):
+			return nil, diag.Errorf(pos, "%s needs the name of a parameter, with no spaces, as in %s=x", key, key)
+		case key != "linear" && (len(params) > 1 || d.has(key)):
+			return nil, diag.Errorf(pos, "%s= names one parameter only", key)
+		}
+		for _, param := range params {
+			d.options = append(d.options, option{key, param, pos})
+		}
+	}
+	if d.has("piece") && !d.has("at") {
+		return nil, diag.Errorf(d.pos, "piece= is one replica's share of a linear value: add at= to say which replica")
+	}
+	return d, nil
+}
+
+func (d *directive) has(key string) bool {
+	return slices.ContainsFunc(d.options, func(o option) bool { return o.key == key })
+}
+
+// applyOptions finds the parameters that the options name.
+func (d *directive) applyOptions(fn *ir.Func) {
+	var names []string
+	for _, param := range fn.Params {
+		names = append(names, param.Name)
+	}
+	for _, o := range d.options {
+		i := slices.Index(names, o.param)
+		if i < 0 {
+			refuseAt(o.pos, "%s has no parameter %s: %s", fn.Name, o.param, diag.Suggest(o.param, names))
+		}
+		param := fn.Params[i]
+		if holdsCollection(param.Type) {
+			refuseAt(o.pos, "%s=%s must be a scalar, or a struct or an array of scalars, and %s is not", o.key, o.param, param.Type.Name)
+		}
+		switch o.key {
+		case "linear":
+			if !slices.Contains(fn.Linear, param) {
+				fn.Linear = append(fn.Linear, param)
+			}
+		case "at":
+			fn.At = param
+		case "piece":
+			fn.Piece = param
+		case "client":
+			if param.Type.Kind != ir.KindInt {
+				refuseAt(o.pos, "client=%s is the client's number: give it an integer type", o.param)
+			}
+			fn.Client = param
+		}
+	}
+}
+
+var (
+	moverTag = regexp.MustCompile(`(?i)(^|[\s,"])movers?(check)?\s*[:=]`)
+	anyGhost = regexp.MustCompile(`^\s*"?ghost"?\s*$`)
+)
+
+func isGhostTag(tag string) bool { return reflect.StructTag(tag).Get("mover") == "ghost" }
+
+// checkTags refuses every mover tag that would have no effect.
+func (p *program) checkTags(state *types.Struct, errs *errorList) {
+	for _, file := range p.files {
+		for node := range ast.Preorder(file) {
+			if spec, ok := node.(*ast.TypeSpec); ok && spec.Name.Name == "_" {
+				untag(spec) // a variant has replaced it
+			}
+			field, ok := node.(*ast.Field)
+			if !ok || field.Tag == nil {
+				continue
+			}
+			tag, _ := strconv.Unquote(field.Tag.Value) // the parser has checked it
+			if !moverTag.MatchString(tag) && !anyGhost.MatchString(tag) {
+				continue
+			}
+			if !isGhostTag(tag) {
+				errs.addf(p.position(field.Tag.Pos()), "unknown tag %s: the only one is `mover:\"ghost\"`", field.Tag.Value)
+			} else if !declaresFieldOf(field, state) {
+				errs.addf(p.position(field.Tag.Pos()), "only a direct field of the state can be ghost: move this field there")
+			}
+		}
+	}
+}
+
+func untag(spec *ast.TypeSpec) {
+	for node := range ast.Preorder(spec) {
+		if field, ok := node.(*ast.Field); ok {
+			field.Tag = nil
+		}
+	}
+}
+
+func declaresFieldOf(field *ast.Field, state *types.Struct) bool {
+	end := field.Type.End()
+	if len(field.Names) > 0 {
+		end = field.Type.Pos()
+	}
+	for member := range state.Fields() {
+		if field.Pos() <= member.Pos() && member.Pos() < end {
+			return true
+		}
+	}
+	return false
+}
