@@ -78,10 +78,22 @@ func (l *lowerer) assign(left, right []ast.Expr) {
 		case isPointer(object.Type()):
 			l.frame.vars[object] = values[i]
 		default:
-			l.declare(object, values[i])
+			l.define(object, values[i])
 		}
 	}
 	l.storeAll(targets, stored)
+}
+
+// define is declare, except that `x := call()` names the call's own Var instead of copying it.
+func (l *lowerer) define(object types.Object, value ir.Expr) {
+	ref, ok := value.(*ir.Ref)
+	if !ok || !l.unnamed[ref.Var] || l.mutations.changes(object) || l.newVar(object).Type != ref.Var.Type {
+		l.declare(object, value)
+		return
+	}
+	delete(l.unnamed, ref.Var)
+	ref.Var.Name = object.Name()
+	l.frame.vars[object] = value
 }
 
 func (l *lowerer) targetOperand(e ast.Expr, checks *[]ir.Stmt) operand {

@@ -31,7 +31,7 @@ func (l *lowerer) call(e *ast.CallExpr) []ir.Expr {
 	if selection := l.methodSelection(e.Fun); selection != nil && selection.Kind() != types.MethodVal {
 		l.refuse(e, "a method expression is not supported: write x.%s(...)", object.Name())
 	}
-	switch fn := l.functions[object]; {
+	switch fn := l.functions[object.Origin()]; {
 	case fn != nil:
 		return l.callModel(e, fn)
 	case inActions(object) && object.Signature().Recv() != nil:
@@ -110,6 +110,9 @@ func (l *lowerer) requireState(method ast.Expr) {
 func (l *lowerer) invoke(node ast.Node, fn *function, args []ir.Expr) []ir.Expr {
 	call := &ir.Call{At: l.atNode(node), Callee: fn.name(), Args: args, Results: l.signatureVars(fn.signature.Results(), fn.name())}
 	l.emit(call)
+	for _, result := range call.Results {
+		l.unnamed[result] = true
+	}
 	return ir.ReadAll(call.Results)
 }
 

@@ -25,10 +25,6 @@ func (p *program) vocabularyCalls(body *ast.BlockStmt, names ...string) []*ast.C
 	return calls
 }
 
-func (l *lowerer) requiresSites(body *ast.BlockStmt) []*ast.CallExpr {
-	return l.vocabularyCalls(body, "Requires")
-}
-
 func (l *lowerer) hasContract(fn *function) bool {
 	return fn.decl.Body != nil && len(l.vocabularyCalls(fn.decl.Body, "Requires", "Ensures")) > 0
 }

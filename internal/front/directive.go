@@ -27,7 +27,8 @@ var directiveForms = map[string]struct {
 }
 
 // nearDirective matches what was meant as a directive, and leaves prose about movers alone.
-var nearDirective = regexp.MustCompile(`(?im)^(?:/[/*]+)?[\s*]*move(?:rs?|rcheck)?` +
+var nearDirective = regexp.MustCompile(`(?im)^//\w+:(?:action|spec|procedure|init)(?:\s|$)|` +
+	`^(?:/[/*]+)?[\s*]*move(?:rs?|rcheck)?` +
 	`(?:\s*:[a-z]|[\s:._-]+(?:action|spec|procedure|init)(?:\s+\w+=\S+)*\s*(?:$|//|\*/))`)
 
 // directive is a parsed //mover: comment.
@@ -57,7 +58,7 @@ func (p *program) attachDirectives(file *ast.File, errs *errorList) {
 			switch {
 			case !strings.HasPrefix(comment.Text, directivePrefix):
 				if nearDirective.MatchString(comment.Text) {
-					errs.addf(pos, "this looks like a directive but is a plain comment: write it as //mover:action is written, with no spaces")
+					errs.addf(pos, "this looks like a directive but is a plain comment: a directive starts with exactly //mover: and its name")
 				}
 			case fn == nil:
 				errs.addf(pos, "this directive is not attached to a method of the state: put it on the line above one")

@@ -35,7 +35,7 @@ func (b *builder) lower(fn *function, role ir.Role) (lowered *ir.Func) {
 	} else {
 		fn.directive.applyOptions(lowered)
 	}
-	sites := l.requiresSites(fn.decl.Body)
+	sites := l.vocabularyCalls(fn.decl.Body, "Requires")
 	leading := leadingPart(fn.decl.Body, sites)
 	body := l.collect(func() {
 		l.enter(lowered.Params, lowered.Results)
@@ -94,11 +94,9 @@ func (l *lowerer) enter(params, results []*ir.Var) {
 func (l *lowerer) bindResults(results []*ir.Var) {
 	l.frame.results = results
 	for i, result := range results {
-		l.frame.vars[l.frame.fn.signature.Results().At(i)] = ir.Read(result)
-	}
-	// Only a named result can change once the function has given it a value.
-	for i, result := range results {
-		l.mutable[result] = l.frame.fn.signature.Results().At(i).Name() != ""
+		object := l.frame.fn.signature.Results().At(i)
+		l.frame.vars[object] = ir.Read(result)
+		l.mutable[result] = object.Name() != "" // any other is assigned once, on the way out
 	}
 }
 

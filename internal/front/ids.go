@@ -29,6 +29,7 @@ func (l *lowerer) fresh(e *ast.CallExpr) ir.Expr {
 	}
 	v := &ir.Var{Name: l.text(e), Type: l.typeOf(e), Pos: l.position(e.Pos())}
 	l.ids.issued = append(l.ids.issued, v.Type)
+	l.unnamed[v] = true
 	l.emit(&ir.Fresh{At: l.atNode(e), Var: v})
 	return ir.Read(v)
 }

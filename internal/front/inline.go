@@ -30,6 +30,8 @@ func (l *lowerer) inline(e *ast.CallExpr, fn *function) []ir.Expr {
 			l.bindParam(param, args[i])
 		case l.isFresh(list[i].node.(ast.Expr)):
 			l.frame.vars[param] = l.scratch(args[i])
+		case l.role == ir.Procedure && mentions(args[i], isState):
+			l.refuse(list[i].node, "%s would get a copy of the state, which a procedure cannot read: pass a pointer", fn.name())
 		default:
 			shared[i] = l.freezeKeys(args[i])
 			l.frame.vars[param] = shared[i]
@@ -95,6 +97,9 @@ func (l *lowerer) bindParam(param *types.Var, arg ir.Expr) {
 	switch {
 	case param.Name() == "" || param.Name() == "_":
 	case small && (l.stable(arg) || l.mutations.onlyReads(fn)):
+		if ref, ok := arg.(*ir.Ref); ok {
+			delete(l.unnamed, ref.Var)
+		}
 		l.bind(param, arg)
 	default:
 		l.declare(param, arg)

@@ -164,15 +164,19 @@ func (l *lowerer) rangeArray(s *ast.RangeStmt, items int) {
 	})
 }
 
-// hasCall reports whether e has a matching call that is neither a constant nor a conversion.
+// hasCall reports whether e has a receive, or a matching call that is neither a constant nor a conversion.
 func (l *lowerer) hasCall(e ast.Expr, match func(*ast.CallExpr) bool) bool {
 	found := false
 	ast.Inspect(e, func(node ast.Node) bool {
-		call, ok := node.(*ast.CallExpr)
-		if ok && l.info.Types[call].Value != nil {
-			return false
+		switch node := node.(type) {
+		case *ast.UnaryExpr:
+			found = found || node.Op == token.ARROW
+		case *ast.CallExpr:
+			if l.info.Types[node].Value != nil {
+				return false
+			}
+			found = found || !l.info.Types[node.Fun].IsType() && match(node)
 		}
-		found = found || ok && !l.info.Types[call.Fun].IsType() && match(call)
 		return !found
 	})
 	return found

@@ -22,6 +22,7 @@ type lowerer struct {
 	at      ir.At // of the statement being lowered
 	steps   int
 	mutable ir.VarSet        // locals that the source may assign
+	unnamed ir.VarSet        // chosen values and results of calls that no source variable stands for yet
 	below   map[*ir.Var]int  // counters that lie in 0..n-1
 	clears  map[ir.Stmt]bool // assignments that empty a map in place
 	// site is set while the leading part of a function becomes the predicate of one Requires.
@@ -51,6 +52,7 @@ func newLowerer(b *builder, fn *function, role ir.Role) *lowerer {
 		frame:   newFrame(fn, nil),
 		at:      ir.At{Pos: b.position(fn.decl.Pos())},
 		mutable: ir.VarSet{},
+		unnamed: ir.VarSet{},
 		below:   map[*ir.Var]int{},
 		clears:  map[ir.Stmt]bool{},
 	}

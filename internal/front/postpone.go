@@ -21,14 +21,14 @@ func postponeEnsures(action *ir.Func) []ir.Stmt {
 		if !ok || !flow.early[site] {
 			return nil, false
 		}
-		save := &ir.Assign{At: site.At}
+		var saves []ir.Stmt // one for each value, so that a ghost one does not make the others ghost
 		keep := func(name string, value ir.Expr) ir.Expr {
 			if ref, ok := value.(*ir.Ref); ok && slices.Contains(action.Params, ref.Var) {
 				return value
 			}
 			v := &ir.Var{Name: name, Type: value.Type(), Pos: site.Pos}
 			first = append(first, &ir.Let{At: site.At, Var: v, Value: ir.ZeroOf(v.Type)})
-			save.Targets, save.Values = append(save.Targets, ir.Read(v)), append(save.Values, value)
+			saves = append(saves, &ir.Assign{At: site.At, Targets: []ir.Expr{ir.Read(v)}, Values: []ir.Expr{value}})
 			return ir.Read(v)
 		}
 		moved := &ir.Ensures{At: site.At, Claim: site.Claim}
@@ -36,11 +36,6 @@ func postponeEnsures(action *ir.Func) []ir.Stmt {
 			moved.Args = append(moved.Args, keep(site.Claim.Params[i].Name, arg))
 		}
 		last = append(last, &ir.If{At: site.At, Cond: keep("ensured", ir.True), Then: []ir.Stmt{moved}})
-		// One statement each, so that a ghost argument does not make the others ghost.
-		var saves []ir.Stmt
-		for i := range save.Targets {
-			saves = append(saves, &ir.Assign{At: site.At, Targets: save.Targets[i : i+1], Values: save.Values[i : i+1]})
-		}
 		return saves, true
 	})
 	return slices.Concat(first, body, last)

@@ -41,6 +41,7 @@ func (l *lowerer) vocabulary(e *ast.CallExpr, name string) []ir.Expr {
 			l.refuse(e, "a map cannot be chosen: choose an actions.Set or an array, or each entry in a loop")
 		}
 		l.guesses(e, v.Type)
+		l.unnamed[v] = true
 		l.emit(&ir.Choose{At: at, Var: v})
 		return []ir.Expr{ir.Read(v)}
 	case "Fresh":
