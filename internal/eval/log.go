@@ -19,8 +19,7 @@ type Trace struct {
 // Event is a Note, a Havoc, an Assume that stopped an attempt, or the failure.
 type Event struct {
 	Stmt   ir.Stmt
-	Thread int  // -1 for anything but a thread of a search
-	Late   bool // it belongs to a task that was pending
+	Thread int // -1 for anything but a thread of a search
 	Args   []ir.Value
 	State  []ir.Value // after the statement
 	Reads  []Cell     // since the event before
@@ -35,7 +34,6 @@ type Cell struct {
 type log struct {
 	Trace
 	reads []Cell
-	late  bool
 }
 
 // maxEvents keeps an endless run from filling memory; only its start is shown.
@@ -45,7 +43,7 @@ func (r *run) record(s ir.Stmt, args []ir.Value) {
 	if r.log == nil || len(r.log.Events) >= maxEvents {
 		return
 	}
-	event := Event{Stmt: s, Thread: r.thread, Late: r.log.late, Args: args, State: r.snapshot(), Reads: r.log.reads}
+	event := Event{Stmt: s, Thread: r.thread, Args: args, State: r.snapshot(), Reads: r.log.reads}
 	r.log.Events, r.log.reads = append(r.log.Events, event), nil
 }
 

@@ -17,10 +17,20 @@ type Outcome struct {
 // Outcomes runs an action or a predicate with every sequence of choices in the
 // scope. A run that waits has no outcome.
 func Outcomes(scope ir.Scope, fields []*ir.Var, fn *ir.Func, state, args []ir.Value) []Outcome {
+	return outcomes(obligation.World{Fields: fields, Scope: scope}, scope.Domain, fn, state, args)
+}
+
+// Matching is Outcomes for the side that has to match: its choices also range
+// over the given constants and their neighbours.
+func Matching(world obligation.World, fn *ir.Func, state, args []ir.Value, near []ir.Expr) []Outcome {
+	return outcomes(world, widened(world.Scope, near, newRun(world, state).values(near)), fn, state, args)
+}
+
+func outcomes(world obligation.World, domain func(*ir.Type) ir.Domain, fn *ir.Func, state, args []ir.Value) []Outcome {
 	var outcomes []Outcome
 	for picks := (odometer{}); picks.next(); {
-		r := newRun(obligation.World{Fields: fields, Scope: scope}, state)
-		r.choose = func(c *ir.Choose) ir.Value { return picks.value(scope, scope.Domain, c.Var.Type) }
+		r := newRun(world, state)
+		r.choose = func(c *ir.Choose) ir.Value { return picks.value(world.Scope, domain, c.Var.Type) }
 		if r.call(fn, args) == blocked {
 			continue
 		}

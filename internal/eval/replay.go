@@ -73,7 +73,13 @@ func ReplayLocal(local *obligation.Local, witness *obligation.Witness) (*Trace, 
 	r.log = &log{Trace: Trace{Start: witness.States[0]}}
 	r.follow(witness.Moves[0])
 	err := r.meetsAll(local.Premises)
-	later := witness.States[1:]
+	later, endlessAt := witness.States[1:], r.endlessAt
+	expectCycle := func() {
+		if r.laps, r.endlessAt = 0, 0; len(later) == 0 {
+			r.endlessAt = endlessAt
+		}
+	}
+	expectCycle()
 	var facts []instance // a value of type Facts lists indexes into this
 	r.outside = func(s ir.Stmt) ending {
 		switch s := s.(type) {
@@ -87,6 +93,7 @@ func ReplayLocal(local *obligation.Local, witness *obligation.Witness) (*Trace, 
 			}
 			r.setState(later[0])
 			later = later[1:]
+			expectCycle()
 			r.record(s, nil)
 			err = errors.Join(err, r.meetsAll(local.Premises))
 			for _, index := range r.get(s.Facts).Items {
@@ -142,7 +149,6 @@ func (s *system) spawn(thread int, pause func() bool) *run {
 
 // admit checks that a move's task may run now, and takes it if it was pending.
 func (s *system) admit(move obligation.Move, first bool) error {
-	s.main.log.late = false
 	switch {
 	case first != (move.Task == s.search.Init):
 		return errors.New("a run starts with Init, and only then")
@@ -157,7 +163,7 @@ func (s *system) admit(move obligation.Move, first bool) error {
 	if i < 0 {
 		return fmt.Errorf("%s is not pending", move.Task.Name)
 	}
-	s.pending, s.main.log.late = slices.Delete(s.pending, i, i+1), true
+	s.pending = slices.Delete(s.pending, i, i+1)
 	return nil
 }
 
@@ -188,7 +194,7 @@ func ReplaySearch(search *obligation.Search, witness *obligation.Witness) (*Trac
 	for i, move := range witness.Moves {
 		r, end := s.spawn(-1, nil), blocked
 		if move.Thread >= 0 {
-			r, s.main.log.late = threads[move.Thread], false
+			r = threads[move.Thread]
 			r.follow(move)
 			if next, running := resume[move.Thread](); running {
 				end = next

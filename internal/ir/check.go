@@ -63,6 +63,7 @@ type NoteKind int
 // The kinds of note.
 const (
 	Began    NoteKind = iota // an action starts; Args are its arguments
+	Landed                   // the same, for a call that nobody waits for
 	Ended                    // it ends; Args are its results
 	Called                   // a procedure or a client's operation starts, with its arguments
 	Returned                 // it returns, with its results

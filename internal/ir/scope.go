@@ -32,7 +32,7 @@ func (d Domain) Has(v Value) bool {
 	if d.List != nil {
 		return slices.ContainsFunc(d.List, v.Equal)
 	}
-	return uint64(v.Int-d.First) < uint64(d.Count)
+	return v.Str == "" && uint64(v.Int-d.First) < uint64(d.Count)
 }
 
 // Format writes the domain as a proof file would.

@@ -1,0 +1,91 @@
+// Package engine is the exhaustive engine. It decides obligations by trying
+// every case in their scope.
+//
+// An obligation's IR is flattened to instructions over scalar slots (layout.go,
+// flatten*.go), sliced to what can affect the answer (slice.go) and compiled to
+// closures (compile*.go), which run on a backtracking machine (machine.go).
+// A local obligation is a depth-first walk in which a cell gets a value only
+// when it is read (local.go, premise.go, checkpoint.go). A search is breadth
+// first over packed states (search.go, expand.go, table.go).
+package engine
+
+import (
+	"fmt"
+
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+)
+
+// Name is how reports refer to this engine.
+const Name = "exhaustive"
+
+// maxGrowth bounds how often the layout makes room for values outside the window.
+const maxGrowth = 256
+
+// An attempt unwinds by panicking with one of these.
+type (
+	// giveUp says why the obligation stays undecided.
+	giveUp string
+	// outgrown lists values that the layout must have room for.
+	outgrown []typedValue
+)
+
+type typedValue struct {
+	typ   *ir.Type
+	value ir.Value
+}
+
+// DecideLocal decides a local obligation on the calling goroutine.
+func DecideLocal(budget *Budget, local *obligation.Local) obligation.Result {
+	return decide(budget, local.World, func(l *layout, a *account, result *obligation.Result) {
+		newWalk(l, a, local).run(result)
+	})
+}
+
+// DecideSearch decides a search on all the budget's cores.
+func DecideSearch(budget *Budget, search *obligation.Search) obligation.Result {
+	return decide(budget, search.World, func(l *layout, a *account, result *obligation.Result) {
+		newSearch(l, a, search).run(result)
+	})
+}
+
+type attempt func(*layout, *account, *obligation.Result)
+
+// decide starts again with a larger layout whenever a run stores a map key or a
+// sequence length that has no cell, so that results are always exact.
+func decide(budget *Budget, world obligation.World, try attempt) obligation.Result {
+	room := ir.Scope{}
+	for range maxGrowth {
+		result, missing := tryOnce(budget, newLayout(world, room), try)
+		if missing == nil {
+			return result
+		}
+		for _, m := range missing {
+			if _, ok := room[m.typ]; !ok {
+				room[m.typ] = world.Scope.Domain(m.typ)
+			}
+			room[m.typ] = room[m.typ].With(m.value)
+		}
+	}
+	reason := fmt.Sprintf("it computes more than %d keys, lengths or results outside the scope", maxGrowth)
+	return obligation.Result{Verdict: obligation.Undecided, Reason: reason}
+}
+
+func tryOnce(budget *Budget, l *layout, try attempt) (result obligation.Result, missing outgrown) {
+	a := &account{budget: budget}
+	defer a.close()
+	defer func() {
+		switch stop := recover().(type) {
+		case nil:
+		case giveUp:
+			result.Verdict, result.Reason = obligation.Undecided, string(stop)
+		case outgrown:
+			missing = stop
+		default:
+			panic(stop)
+		}
+	}()
+	a.poll(0)
+	try(l, a, &result)
+	return result, nil
+}

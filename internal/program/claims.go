@@ -1,0 +1,196 @@
+package program
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/diag"
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/prooffile"
+)
+
+var moverTypes = map[string]Mover{"none": NonMover, "right": Right, "left": Left, "both": Both}
+
+// claim resolves the names in one layer of the proof file.
+func (b *builder) claim(l *Layer, source prooffile.Layer) error {
+	l.Name, l.Pos, l.Movers = source.Name, source.Pos, map[string]Mover{}
+	for _, name := range source.Invariants {
+		l.Invariants = append(l.Invariants, b.model.Predicates[name.Text])
+	}
+	for _, name := range source.Always {
+		l.Always = append(l.Always, b.model.Predicates[name.Text])
+	}
+	for _, bind := range []func(*Layer, prooffile.Layer) error{b.abstract, b.movers, b.refines, b.hide, b.operations} {
+		if err := bind(l, source); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// among finds one of a layer's functions, by its own name or by that of what it replaced.
+func among(l *Layer, funcs []*ir.Func, name prooffile.Name, what string) (*ir.Func, error) {
+	var names []string
+	for _, fn := range funcs {
+		if fn.Name == name.Text {
+			return fn, nil
+		}
+		names = append(names, fn.Name)
+	}
+	if fn := l.Callee(name.Text); slices.Contains(funcs, fn) {
+		return fn, nil
+	}
+	return nil, diag.Errorf(name.Pos, "%s is not %s of this layer; %s", name.Text, what, diag.Suggest(name.Text, names))
+}
+
+func (b *builder) abstract(l *Layer, source prooffile.Layer) error {
+	replaced := map[string]*ir.Func{}
+	for _, pair := range source.Abstract {
+		real, err := among(l, l.Actions, pair.Key, "an action")
+		if err != nil {
+			return err
+		}
+		abstract := b.funcs[pair.Value.Text]
+		if replaced[real.Name] != nil || abstract.Name == real.Name {
+			return diag.Errorf(pair.Key.Pos, "%s needs exactly one abstraction, other than itself", real.Name)
+		}
+		if err := sameSignature(real, abstract, pair.Value.Pos); err != nil {
+			return err
+		}
+		replaced[real.Name] = abstract
+		l.Abstractions = append(l.Abstractions, Step{Name: pair.Key.Text, From: asPreviously(l, real), To: abstract})
+	}
+	for name, fn := range l.callees {
+		if replaced[fn.Name] != nil {
+			l.callees[name] = replaced[fn.Name]
+		}
+	}
+	b.collect(l)
+	return nil
+}
+
+// asPreviously gives an action the contract that the previous layer proved for it, and no other.
+func asPreviously(l *Layer, action *ir.Func) *ir.Func {
+	if l.Previous != nil && !slices.ContainsFunc(l.Previous.Refinements, func(r Step) bool { return r.To.Name == action.Name }) {
+		for _, before := range l.Previous.Actions {
+			if before.Name == action.Name {
+				return before
+			}
+		}
+	}
+	return withoutContract(action, false)
+}
+
+func (b *builder) movers(l *Layer, source prooffile.Layer) error {
+	for _, pair := range source.Movers {
+		action, err := among(l, l.Actions, pair.Key, "an action")
+		if err != nil {
+			return err
+		}
+		if _, twice := l.Movers[action.Name]; twice {
+			return diag.Errorf(pair.Key.Pos, "%s already has a mover type in this layer", action.Name)
+		}
+		l.Movers[action.Name] = moverTypes[pair.Value.Text]
+	}
+	return nil
+}
+
+func (b *builder) refines(l *Layer, source prooffile.Layer) error {
+	for _, pair := range source.Refines {
+		procedure, err := among(l, l.Procedures, pair.Key, "a procedure")
+		if err != nil {
+			return err
+		}
+		spec := b.funcs[pair.Value.Text]
+		if err := sameSignature(procedure, spec, pair.Value.Pos); err != nil {
+			return err
+		}
+		l.Refinements = append(l.Refinements, Step{Name: pair.Key.Text, From: procedure, To: spec})
+	}
+	return nil
+}
+
+func (b *builder) hide(l *Layer, source prooffile.Layer) error {
+	var names []string
+	for _, field := range b.model.Fields {
+		names = append(names, field.Name)
+	}
+	for _, name := range source.Hide {
+		i := slices.Index(names, name.Text)
+		if i < 0 {
+			return diag.Errorf(name.Pos, "the state has no field %s; %s", name.Text, diag.Suggest(name.Text, names))
+		}
+		l.Hide = append(l.Hide, b.model.Fields[i])
+	}
+	return nil
+}
+
+func (b *builder) operations(l *Layer, source prooffile.Layer) error {
+	for _, pair := range source.Linearizable {
+		if !slices.Contains(l.Entries, pair.Key.Text) {
+			return diag.Errorf(pair.Key.Pos, "clients cannot call %s; %s", pair.Key.Text, diag.Suggest(pair.Key.Text, l.Entries))
+		}
+		written, spec := b.funcs[pair.Key.Text], b.funcs[pair.Value.Text]
+		if !sameTypes(SpecParams(written, spec), spec.Params) || !sameTypes(written.Results, spec.Results) {
+			return diag.Errorf(pair.Value.Pos, "%s must have the parameters and results of %s, with or without the linear= and client= ones",
+				spec.Name, written.Name)
+		}
+		l.Operations = append(l.Operations, Step{Name: pair.Key.Text, From: l.Callee(pair.Key.Text), To: spec})
+	}
+	return nil
+}
+
+// SpecParams lists the parameters of an operation that its sequential specification takes.
+func SpecParams(operation, spec *ir.Func) []*ir.Var {
+	if len(operation.Params) == len(spec.Params) {
+		return operation.Params
+	}
+	return slices.DeleteFunc(slices.Clone(operation.Params), func(p *ir.Var) bool {
+		return p == operation.Client || slices.Contains(operation.Linear, p)
+	})
+}
+
+func sameTypes(a, b []*ir.Var) bool {
+	return slices.EqualFunc(a, b, func(x, y *ir.Var) bool { return x.Type == y.Type })
+}
+
+// sameSignature also keeps a stand-in from assuming more about its callers than they promised.
+func sameSignature(from, to *ir.Func, pos diag.Pos) error {
+	if !sameTypes(from.Params, to.Params) || !sameTypes(from.Results, to.Results) {
+		return diag.Errorf(pos, "%s must have the same parameter and result types as %s", to.Name, from.Name)
+	}
+	sameReplica := slices.Index(from.Params, from.At) == slices.Index(to.Params, to.At)
+	for i, param := range to.Params {
+		owned := slices.Contains(from.Linear, from.Params[i])
+		sharesPiece := from.Piece == from.Params[i] && sameReplica
+		if slices.Contains(to.Linear, param) && !owned || to.Piece == param && !owned && !sharesPiece {
+			return diag.Errorf(pos, "%s takes %s as linear, but %s does not; give both the same directive", to.Name, param.Name, from.Name)
+		}
+	}
+	return nil
+}
+
+func checkClients(p *Proof) error {
+	names := p.Real.Entries
+	for i, client := range p.Search.Clients {
+		for _, name := range slices.Concat(client.Calls...) {
+			if !slices.Contains(p.ClientEntries(), name.Text) {
+				return diag.Errorf(name.Pos, "clients cannot call %s; %s", name.Text, diag.Suggest(name.Text, p.ClientEntries()))
+			}
+		}
+		for _, name := range names {
+			if c := p.Real.Callee(name).Client; c != nil && p.Real.Scope.Count(c.Type) <= i {
+				return diag.Errorf(c.Pos, "%s numbers the clients, so its scope needs at least %d values", c.Type.Name, len(p.Search.Clients))
+			}
+		}
+	}
+	return nil
+}
+
+// ClientEntries names the entry points that the clients of a search call: the
+// procedures and the operations. The others are the environment.
+func (p *Proof) ClientEntries() []string {
+	return slices.DeleteFunc(slices.Clone(p.Real.Entries), func(name string) bool {
+		isOperation := slices.ContainsFunc(p.Last().Operations, func(op Step) bool { return op.Name == name })
+		return p.Real.Callee(name).Role != ir.Procedure && !isOperation
+	})
+}

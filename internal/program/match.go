@@ -1,0 +1,61 @@
+package program
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+)
+
+// Snapshot is a copy of some fields of the state.
+type Snapshot struct {
+	layer          *Layer
+	fields, copies []*ir.Var
+}
+
+// Snapshot declares a copy of the fields as they are now.
+func (l *Layer) Snapshot(fields []*ir.Var) (Snapshot, []ir.Stmt) {
+	s := Snapshot{layer: l, fields: fields, copies: ir.Twins(fields)}
+	return s, ir.Declare(s.copies, ir.ReadAll(fields))
+}
+
+// Retake copies the fields again.
+func (s Snapshot) Retake() ir.Stmt {
+	return &ir.Assign{Targets: ir.ReadAll(s.copies), Values: ir.ReadAll(s.fields)}
+}
+
+// Changed is whether a field of the model differs from its copy. Drawing an id is no change.
+func (s Snapshot) Changed() ir.Expr {
+	var same []ir.Expr
+	for i, field := range s.fields {
+		if !s.layer.ids.isBookkeeping(field) {
+			same = append(same, ir.Eq(ir.Read(field), ir.Read(s.copies[i])))
+		}
+	}
+	return ir.Not(ir.And(same...))
+}
+
+// Match computes whether the calls, run from the snapshot, can lead to the
+// present state, with got equal to wanted. They may draw fewer ids: whatever can
+// follow with more ids issued can follow with fewer.
+func (s Snapshot) Match(title string, calls []Call, got, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
+	now, take := s.layer.Snapshot(s.fields)
+	body := []ir.Stmt{&ir.Assign{Targets: ir.ReadAll(s.fields), Values: ir.ReadAll(s.copies)}}
+	near := slices.Concat(wanted, ir.ReadAll(now.copies))
+	for _, call := range calls {
+		body, near = append(body, call.Run(Matching)...), append(near, call.Args...)
+	}
+	same := []ir.Expr{ir.AllEqual(got, wanted)}
+	for i, field := range s.fields {
+		op := ir.OpEq
+		if s.layer.ids.isBookkeeping(field) {
+			op = ir.OpSubset
+		}
+		same = append(same, &ir.Binary{Op: op, X: ir.Read(field), Y: ir.Read(now.copies[i])})
+	}
+	body = append(body, ir.When(ir.And(same...), &ir.Accept{}))
+	matched := ir.NewVar("matched", ir.Bool)
+	return append(take, &ir.Exists{Var: matched, Body: body, Widen: true, Near: near, Title: title}), ir.Read(matched)
+}
+
+// Observable lists the fields that a refinement compares: the visible ones and the issued ids.
+func (l *Layer) Observable() []*ir.Var { return slices.Concat(l.Visible(), l.ids.fields) }

@@ -1,0 +1,155 @@
+package program
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/diag"
+	"github.com/movercheck/movercheck/internal/eval"
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/prooffile"
+)
+
+// checkScope makes sure that whatever has to be enumerated can be.
+func checkScope(model *ir.Model, used []*ir.Func, scope ir.Scope) error {
+	var needing []*ir.Var
+	var visit func(fn *ir.Func, params bool)
+	visit = func(fn *ir.Func, params bool) {
+		if params {
+			needing = append(needing, fn.Params...)
+		}
+		ir.Walk(fn.Body, func(s ir.Stmt) {
+			if v := rangedOver(s); v != nil {
+				needing = append(needing, &ir.Var{Name: v.Name, Type: v.Type, Pos: s.Position()})
+			}
+			if q, ok := s.(*ir.Quorum); ok {
+				visit(q.Need, false)
+			}
+		})
+		ir.WalkExprs(fn.Body, func(s ir.Stmt, e ir.Expr) {
+			if count, ok := e.(*ir.Count); ok {
+				needing = append(needing, &ir.Var{Name: "actions.Count", Type: count.Of, Pos: s.Position()})
+			}
+		})
+		for _, claim := range Claims(fn) {
+			visit(claim, false)
+		}
+	}
+	needing = append(needing, model.Fields...)
+	for _, fn := range used {
+		visit(fn, true)
+	}
+	for _, name := range slices.Sorted(maps.Keys(model.Predicates)) {
+		visit(model.Predicates[name], true)
+	}
+	if model.Init != nil {
+		visit(model.Init, false)
+	}
+	for _, v := range needing {
+		if err := checkScoped(v, scope); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rangedOver is the variable that a statement gives each value of its type, or nil.
+func rangedOver(s ir.Stmt) *ir.Var {
+	switch s := s.(type) {
+	case *ir.Choose:
+		return s.Var
+	case *ir.Fresh:
+		return s.Var
+	case *ir.Quorum:
+		return s.Replica
+	case *ir.Each:
+		if !s.Counted {
+			return s.Var
+		}
+	}
+	return nil
+}
+
+func checkScoped(v *ir.Var, scope ir.Scope) error {
+	for t := range v.Type.Parts() {
+		example := "0..2"
+		switch t.Kind {
+		case ir.KindSeq:
+			t = ir.SeqLength
+		case ir.KindString:
+			example = `["", a]`
+		case ir.KindInt:
+		default:
+			continue
+		}
+		if scope.Domain(t).Count == 0 {
+			return diag.Errorf(v.Pos, "%s has no scope, and a value of type %s is needed here; add `%s: %s` under `scope:` in the proof file",
+				t.Name, v.Type.Name, t.Name, example)
+		}
+	}
+	return nil
+}
+
+// checkStart refuses a type that ranges over its constants when the state starts
+// at another value, since no rule would then look at the real start.
+func checkStart(l *Layer, source *prooffile.Proof) error {
+	if ir.Has[*ir.Choose](l.Init.Body) {
+		return nil
+	}
+	for _, field := range l.Fields {
+		lacksZero := func(t *ir.Type) bool {
+			named := slices.ContainsFunc(source.Scope, func(e prooffile.ScopeEntry) bool { return e.Type.Text == t.Name })
+			return len(t.Constants) > 0 && !named && !l.Scope.Domain(t).Has(ir.Value{})
+		}
+		if !slices.ContainsFunc(slices.Collect(field.Type.Parts()), lacksZero) {
+			continue
+		}
+		for _, start := range eval.Outcomes(l.Scope, l.Fields, l.Init, eval.ZeroState(l.Fields), nil) {
+			if t := zeroOf(l.Scope, field.Type, start.State[slices.Index(l.Fields, field)], lacksZero); t != nil {
+				return diag.Errorf(field.Pos, "%s starts at zero, which is none of the constants of %s; give %s a scope, or set it in a //mover:init method",
+					field.Name, t.Name, t.Name)
+			}
+		}
+	}
+	return nil
+}
+
+// zeroOf finds a wanted type of which v holds the zero value, the unset entries of maps included.
+func zeroOf(scope ir.Scope, t *ir.Type, v ir.Value, wanted func(*ir.Type) bool) *ir.Type {
+	if t.Scalar() && wanted(t) && v.Equal(ir.Value{}) {
+		return t
+	}
+	if t.Kind == ir.KindMap && len(v.Items) < scope.Count(t.Key) {
+		v.Items = append(slices.Clip(v.Items), ir.Zero(t.Elem))
+	}
+	for i, item := range v.Items {
+		part := t.Elem
+		if t.Kind == ir.KindStruct {
+			part = t.Fields[i].Type
+		}
+		if found := zeroOf(scope, part, item, wanted); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+// quorumSizes computes how many replies each quorum call waits for.
+func quorumSizes(funcs []*ir.Func, scope ir.Scope) (map[*ir.Func]int, error) {
+	needs := map[*ir.Func]int{}
+	for _, fn := range funcs {
+		for _, q := range ir.Find[*ir.Quorum](fn.Body) {
+			outcomes, replicas := eval.Outcomes(scope, nil, q.Need, nil, nil), scope.Count(q.Replica.Type)
+			if len(outcomes) != 1 || outcomes[0].Failure != nil {
+				return nil, diag.Errorf(q.Pos, "the number of replies to wait for cannot be computed in this scope")
+			}
+			need := outcomes[0].Results[0].Int
+			if need < 1 || need > int64(replicas) {
+				return nil, diag.Errorf(q.Pos, "this call waits for %d replies, but must wait for 1 to %d: the scope has that many values of %s",
+					need, replicas, q.Replica.Type.Name)
+			}
+			needs[q.Need] = int(need)
+		}
+	}
+	return needs, nil
+}

@@ -1,0 +1,103 @@
+package program
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+)
+
+// escapingTypes finds the types with a size of which the code can make a value
+// outside that size. All other values come from the scope and need no test.
+func escapingTypes(funcs []*ir.Func, scope ir.Scope) []*ir.Type {
+	var types []*ir.Type
+	add := func(t *ir.Type) {
+		if t.Kind == ir.KindInt && scope.Domain(t).Exact && !slices.Contains(types, t) {
+			types = append(types, t)
+		}
+	}
+	for _, fn := range funcs {
+		for _, each := range ir.Find[*ir.Each](fn.Body) {
+			if each.Counted && each.Times > scope.Count(each.Var.Type) {
+				add(each.Var.Type)
+			}
+		}
+		ir.WalkExprs(fn.Body, func(_ ir.Stmt, e ir.Expr) {
+			switch e := e.(type) {
+			case *ir.Const:
+				ir.Scalars(e.Of, e.Value, func(t *ir.Type, v ir.Value) {
+					if !scope.Domain(t).Has(v) {
+						add(t)
+					}
+				})
+			case *ir.Binary:
+				if e.Op != ir.OpMin && e.Op != ir.OpMax {
+					add(e.Type())
+				}
+			case *ir.Unary, *ir.Convert, *ir.Count:
+				add(e.Type())
+			}
+		})
+	}
+	return types
+}
+
+// guardSizes makes it a failure to store, or to pass to a call, a value that its type's size rules out.
+func guardSizes(body []ir.Stmt, escaping []*ir.Type) []ir.Stmt {
+	guards := func(s ir.Stmt, values ...ir.Expr) []ir.Stmt {
+		var asserts []ir.Stmt
+		for _, value := range values {
+			if i := slices.IndexFunc(escaping, value.Type().Contains); i >= 0 {
+				asserts = append(asserts, &ir.Assert{
+					At: ir.At{Pos: s.Position()}, Cond: &ir.Unary{Op: ir.OpInScope, X: value}, Cause: ir.Size,
+					Text: fmt.Sprintf("a value of %s lies outside its size", escaping[i].Name),
+				})
+			}
+		}
+		return asserts
+	}
+	guardArm := func(arm ir.Arm) ir.Arm {
+		arm.Before = slices.Concat(arm.Before, guards(arm.Call, arm.Call.Args...))
+		return arm
+	}
+	return ir.Rewrite(body, func(s ir.Stmt) ([]ir.Stmt, bool) {
+		switch s := s.(type) {
+		case *ir.Assign:
+			var stored []ir.Expr
+			for i, target := range s.Targets {
+				if root, _ := ir.Root(target); root.State {
+					stored = append(append(stored, mapKeys(target)...), s.Values[i])
+				}
+			}
+			return append(guards(s, stored...), s), true
+		case *ir.Call:
+			return append(guards(s, s.Args...), s), true
+		case *ir.Quorum:
+			q := *s
+			q.Arm = guardArm(s.Arm)
+			return []ir.Stmt{&q}, true
+		case *ir.Async:
+			return []ir.Stmt{&ir.Async{At: s.At, Arm: guardArm(s.Arm)}}, true
+		case *ir.Parallel:
+			parallel := &ir.Parallel{At: s.At}
+			for _, arm := range s.Arms {
+				parallel.Arms = append(parallel.Arms, guardArm(arm))
+			}
+			return []ir.Stmt{parallel}, true
+		}
+		return nil, false
+	})
+}
+
+func mapKeys(place ir.Expr) []ir.Expr {
+	switch place := place.(type) {
+	case *ir.Field:
+		return mapKeys(place.X)
+	case *ir.Index:
+		if place.X.Type().Kind == ir.KindMap {
+			return append(mapKeys(place.X), place.Key)
+		}
+		return mapKeys(place.X)
+	}
+	return nil
+}

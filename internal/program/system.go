@@ -1,0 +1,191 @@
+package program
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/prooffile"
+)
+
+// System describes a search: clients that call a layer's entry points, and its
+// environment, whose actions may run at any time.
+type System struct {
+	Proof   *Proof
+	Layer   *Layer
+	Clients []prooffile.Client
+	GiveUp  bool
+	// Unreduced lets other threads run before every action, and late arms land at any time.
+	Unreduced bool
+	Gates     Gates
+	Contracts bool                    // test each Requires and Ensures where it stands
+	Runs      func(entry string) bool // if set, which entry points take part
+	Observed  func(entry string) bool // if set, whose calls and returns the monitor hears
+	WhenIdle  []ir.Stmt               // if set, runs in each state in which no call is in flight
+
+	busy  *ir.Var   // the clients that are in a call
+	held  []*ir.Var // for each linear type, the values that calls hold
+	tasks map[*ir.Func]*ir.Func
+}
+
+// Search builds the system. It has no checks and no monitor yet.
+func (s *System) Search() *obligation.Search {
+	search := &obligation.Search{Init: s.Layer.Init}
+	s.tasks = map[*ir.Func]*ir.Func{}
+	if s.WhenIdle != nil {
+		s.busy = &ir.Var{Name: "busy clients", Type: &ir.Type{Kind: ir.KindArray, Name: "busy", Elem: ir.Bool, Len: len(s.Clients)}, State: true}
+		s.GiveUp = false
+		search.AtRest = &ir.Func{Name: "rest", Body: []ir.Stmt{ir.When(ir.Eq(ir.Read(s.busy), ir.ZeroOf(s.busy.Type)), s.WhenIdle...)}}
+	}
+	called := slices.DeleteFunc(s.Proof.ClientEntries(), s.skips)
+	for i, client := range s.Clients {
+		if len(called) > 0 {
+			search.Threads = append(search.Threads, s.client(i, client, called))
+		}
+	}
+	for _, name := range s.Layer.Entries {
+		if !s.skips(name) && !slices.Contains(called, name) {
+			body := s.invoke(name, &thread{System: s, number: -1})
+			search.Environment = append(search.Environment, &ir.Func{Name: name, Body: body})
+		}
+	}
+	search.World = obligation.World{Scope: s.Layer.Scope, Fields: slices.Concat(s.Layer.Fields, s.held)}
+	if s.busy != nil {
+		search.Fields = append(search.Fields, s.busy)
+	}
+	return search
+}
+
+func (s *System) skips(entry string) bool { return s.Runs != nil && !s.Runs(entry) }
+
+func (s *System) client(number int, client prooffile.Client, entries []string) *ir.Func {
+	fn := &ir.Func{Name: fmt.Sprintf("client %d", number)}
+	for i, allowed := range client.Calls {
+		if i > 0 {
+			fn.Body = append(fn.Body, &ir.Pause{})
+		}
+		var options [][]ir.Stmt
+		for _, name := range entries {
+			if allowed == nil || slices.ContainsFunc(allowed, func(n prooffile.Name) bool { return n.Text == name }) {
+				// Giving up on the last call is no different from being slow.
+				t := &thread{System: s, number: number, mayGiveUp: s.GiveUp && i < len(client.Calls)-1}
+				options = append(options, s.invoke(name, t))
+			}
+		}
+		fn.Body = append(fn.Body, OneOf(options...))
+	}
+	return fn
+}
+
+// Versions lists what an entry point is in each layer, and what it refines there.
+func (p *Proof) Versions(entry string) []*ir.Func {
+	versions := []*ir.Func{p.Real.Callee(entry)}
+	for _, l := range p.Layers {
+		for _, fn := range []*ir.Func{l.Callee(entry), l.Spec(l.Callee(entry))} {
+			if fn != nil && !slices.ContainsFunc(versions, func(seen *ir.Func) bool { return seen.Name == fn.Name }) {
+				versions = append(versions, fn)
+			}
+		}
+	}
+	return versions
+}
+
+// admit keeps a call within what the proof assumes of an entry point.
+func (s *System) admit(entry string, call Call) []ir.Stmt {
+	versions := s.Proof.Versions(entry)
+	if !s.Unreduced {
+		versions = []*ir.Func{call.Action, s.Layer.Spec(call.Action)}
+	}
+	var body []ir.Stmt
+	for _, fn := range versions {
+		if fn == nil {
+			continue
+		}
+		if body = append(body, call.Of(fn).AssumeRequires()...); fn.Role != ir.Procedure {
+			body = append(body, call.Of(fn).AssumeGate()...)
+		}
+	}
+	return body
+}
+
+func (s *System) holder(value ir.Expr) ir.Expr {
+	i := slices.IndexFunc(s.held, func(set *ir.Var) bool { return set.Type.Key == value.Type() })
+	if i < 0 {
+		set := &ir.Var{Name: "held " + value.Type().Name + "s", Type: ir.SetOf(value.Type()), State: true}
+		i, s.held = len(s.held), append(s.held, set)
+	}
+	return ir.Entry(s.held[i], value)
+}
+
+// borrow takes a call's linear values, and gives back those that it does not hand on.
+func (s *System) borrow(entry string, call Call) (take, giveBack []ir.Stmt) {
+	written := s.Proof.Real.Callee(entry)
+	var gone []*ir.Var
+	if written.Role == ir.Procedure {
+		gone, _ = s.Proof.Real.Ownership(written)
+	}
+	for _, value := range call.Of(written).Held() {
+		held := s.holder(value)
+		take = append(take, &ir.Assume{Cond: ir.Not(held)}, ir.Set(held, ir.True))
+		if !slices.Contains(gone, written.Params[slices.Index(call.Args, value)]) {
+			giveBack = append(giveBack, ir.Set(held, ir.False))
+		}
+	}
+	return take, giveBack
+}
+
+// invoke is one call of an entry point, with any arguments.
+func (s *System) invoke(entry string, t *thread) []ir.Stmt {
+	fn, written := s.Layer.Callee(entry), s.Proof.Real.Callee(entry)
+	call, body := AnyCall(fn)
+	if i := slices.Index(written.Params, written.Client); i >= 0 {
+		number := &ir.Const{Of: written.Client.Type, Value: s.Layer.Scope.Nth(written.Client.Type, t.number)}
+		body = append(body, &ir.Assume{Cond: ir.Eq(call.Args[i], number)})
+	}
+	take, giveBack := s.borrow(entry, call)
+	if s.busy != nil && t.number >= 0 {
+		busy := ir.Entry(s.busy, ir.Number(t.number))
+		take, giveBack = append(take, ir.Set(busy, ir.True)), append(giveBack, ir.Set(busy, ir.False))
+	}
+	body = slices.Concat(body, take, s.Layer.Issue(call.Args), s.admit(entry, call))
+	observed := s.Observed != nil && s.Observed(entry)
+	t.note = func(kind ir.NoteKind, args []ir.Expr) []ir.Stmt {
+		if t.number < 0 && !observed {
+			return nil
+		}
+		return []ir.Stmt{&ir.Note{At: call.At, Kind: kind, Func: written, Args: args, Observed: observed}}
+	}
+	run, results := t.run(call)
+	return append(body, &ir.Block{Label: t.end, Body: slices.Concat(t.note(ir.Called, call.Args), run, t.note(ir.Returned, results), giveBack)})
+}
+
+// perform runs an action.
+func (s *System) perform(call Call) []ir.Stmt {
+	if !s.Contracts {
+		return call.Run(s.Gates)
+	}
+	var body []ir.Stmt
+	for _, claim := range call.Action.Requires {
+		body = append(body, Demand(claim, call.Args, call.Action.Name+" requires "+claim.Name+", which is false")...)
+	}
+	call.Ensures = demandEnsures
+	return append(body, call.Run(s.Gates)...)
+}
+
+func demandEnsures(e *ir.Ensures) []ir.Stmt { return Demand(e.Claim, e.Args, e.Claim.Name+" is false") }
+
+// post leaves a call pending, unless nothing could come of it.
+func (s *System) post(call Call) []ir.Stmt {
+	action := call.Action
+	mayFail := s.Gates == Checked && HasGate(action) || s.Contracts && len(Claims(action)) > 0
+	if !Writes(action) && !mayFail {
+		return nil
+	}
+	if s.tasks[action] == nil {
+		params := ir.Twins(action.Params)
+		landing := Call{At: call.At, Action: action, Args: ir.ReadAll(params), Results: ir.Twins(action.Results), Late: true}
+		s.tasks[action] = &ir.Func{Name: action.Name, Params: params, Body: s.perform(landing)}
+	}
+	return []ir.Stmt{&ir.Post{At: call.At, Task: s.tasks[action], Args: call.Args}}
+}

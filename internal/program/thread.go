@@ -1,0 +1,139 @@
+package program
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+)
+
+// thread builds the code of one call of an entry point in a search.
+//
+// The call is announced in the same step as its first action, and its return in
+// the same step as its last. That gives each call its shortest interval, which
+// is the hardest to linearize.
+type thread struct {
+	*System
+	number    int // -1 for the environment
+	mayGiveUp bool
+	note      func(ir.NoteKind, []ir.Expr) []ir.Stmt
+
+	unfolding Unfolding
+	end       *ir.Label
+	started   *ir.Var // the call has touched the state
+}
+
+func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
+	fn := call.Action
+	t.end, t.started = &ir.Label{}, ir.NewVar("started", ir.Bool)
+	if fn.Role != ir.Procedure {
+		return t.perform(call), ir.ReadAll(call.Results)
+	}
+	t.unfolding = Unfolding{Layer: t.Layer, Gates: t.Gates, Await: t.await, Detach: t.detach, Other: t.other}
+	if !t.Unreduced {
+		t.unfolding.Unordered = func(action *ir.Func) bool { return t.Layer.Mover(action).Is(Left) }
+	}
+	return slices.Concat(ir.Declare(fn.Params, call.Args), ir.Declare(fn.Results, nil), ir.Declare([]*ir.Var{t.started}, nil),
+		t.unfolding.Unfold(t.Layer.Flat(fn))), ir.ReadAll(fn.Results)
+}
+
+// pause lets others run. A client that gives up there leaves the calls in flight behind.
+func (t *thread) pause(inFlight ...ir.Stmt) []ir.Stmt {
+	body := []ir.Stmt{&ir.Pause{}}
+	if t.mayGiveUp {
+		body = append(body, Maybe(slices.Concat(inFlight, t.note(ir.GaveUp, nil), []ir.Stmt{&ir.Break{Label: t.end}})...))
+	}
+	return body
+}
+
+// interleave comes before each action of an unreduced run.
+func (t *thread) interleave(inFlight ...ir.Stmt) []ir.Stmt {
+	return []ir.Stmt{ir.When(ir.Read(t.started), t.pause(inFlight...)...), ir.Set(ir.Read(t.started), ir.True)}
+}
+
+func (t *thread) await(call Call, arm bool) []ir.Stmt {
+	if !t.Unreduced || arm || len(Footprint(call.Action)) == 0 {
+		return t.perform(call)
+	}
+	var inFlight []ir.Stmt
+	if call.Action.At != nil {
+		inFlight = t.post(call)
+	}
+	return append(t.interleave(inFlight...), t.perform(call)...)
+}
+
+func (t *thread) detach(call Call, async bool) []ir.Stmt {
+	switch {
+	case t.Unreduced:
+		return append(t.post(call), ir.Set(ir.Read(t.started), ir.True))
+	case t.Layer.Mover(call.Action).Is(Left):
+		return t.perform(call)
+	case async:
+		return t.post(call)
+	default:
+		return nil
+	}
+}
+
+func (t *thread) other(s ir.Stmt) ([]ir.Stmt, bool) {
+	switch s := s.(type) {
+	case *ir.Yield:
+		if !t.Unreduced {
+			return t.pause(), true
+		}
+		return nil, true
+	case *ir.Ensures:
+		if t.Contracts {
+			return demandEnsures(s), true
+		}
+		return nil, true
+	case *ir.Quorum:
+		if t.Unreduced {
+			return []ir.Stmt{ir.Group(t.quorum(s)...)}, true
+		}
+	case *ir.Parallel:
+		if t.Unreduced {
+			return []ir.Stmt{ir.Group(t.parallel(s)...)}, true
+		}
+	}
+	return nil, false
+}
+
+func (t *thread) parallel(p *ir.Parallel) []ir.Stmt {
+	done, anyArm := t.unfolding.AnyArm(p)
+	var inFlight []ir.Stmt
+	for i, arm := range p.Arms {
+		inFlight = append(inFlight, ir.When(ir.Not(ir.Read(done[i])), t.unfolding.Detached(arm, false)...))
+	}
+	return append(ir.Declare(done, nil), Repeat(len(p.Arms), t.interleave(inFlight...), []ir.Stmt{anyArm}))
+}
+
+// quorum runs arms one step at a time until enough replies are on their way,
+// then delivers those in any order and leaves the other arms pending.
+func (t *thread) quorum(q *ir.Quorum) []ir.Stmt {
+	u, replicas, need := &t.unfolding, ir.SetOf(q.Replica.Type), t.Layer.Need(q)
+	ran := ir.NewVar("ran", replicas)
+	runOne := slices.Concat(t.interleave(u.Remaining(q, ran)), PickFrom(ran, q.Replica, false), u.Awaited(q.Arm))
+	if !UsesReplies(q) {
+		return append(ir.Declare([]*ir.Var{ran}, nil), Repeat(need, runOne), u.Remaining(q, ran))
+	}
+	heard, enough := ir.NewVar("heard", replicas), &ir.Label{}
+	vars := []*ir.Var{ran, heard}
+	keep := []ir.Stmt{ir.Set(ir.Entry(heard, ir.Read(q.Replica)), ir.True)}
+	deliver := PickFrom(heard, q.Replica, true)
+	for _, result := range q.Arm.Call.Results {
+		replies := ir.NewVar("replies", &ir.Type{Kind: ir.KindMap, Name: "replies", Key: q.Replica.Type, Elem: result.Type})
+		reply := ir.Entry(replies, ir.Read(q.Replica))
+		vars, keep = append(vars, replies), append(keep, ir.Set(reply, ir.Read(result)))
+		deliver = append(deliver, &ir.Let{Var: result, Value: reply})
+	}
+	if Writes(t.Layer.Callee(q.Arm.Call.Callee)) && t.Layer.HasLateArms(q) {
+		// An arm may have its effect early although its reply comes too late.
+		keep = []ir.Stmt{Maybe(keep...)}
+	}
+	leave := ir.When(ir.Eq(&ir.Unary{Op: ir.OpLen, X: ir.Read(heard)}, ir.Number(need)), &ir.Break{Label: enough})
+	gather := Repeat(t.Layer.Scope.Count(q.Replica.Type), runOne, keep, []ir.Stmt{leave})
+	return append(ir.Declare(vars, nil),
+		&ir.Block{Label: enough, Body: []ir.Stmt{gather, ir.Stop()}},
+		u.Remaining(q, ran),
+		Repeat(need, deliver, u.Unfold(q.Body)))
+}

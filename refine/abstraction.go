@@ -1,0 +1,41 @@
+package refine
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/program"
+)
+
+// abstraction: where the abstract gate holds, the real action does not fail and
+// each of its steps is an abstract step.
+//
+// It assumes the previous layer's invariants and contracts, and this layer's
+// invariants: every real run so far has been an abstract one, which keeps them.
+func abstraction(l *program.Layer) []obligation.Obligation {
+	var all []obligation.Obligation
+	for _, step := range l.Abstractions {
+		calls, plan := l.Plan(step.From)
+		real, abstract := calls[0], calls[0].Of(step.To)
+		before, take := l.Snapshot(program.Written(l.Fields, step.From, step.To))
+		match, matched := before.Match("abstract", []program.Call{abstract}, ir.ReadAll(abstract.Results), ir.ReadAll(real.Results))
+		local := l.Local(plan, abstract.AssumeGate(), take, real.Run(program.Checked), match, []ir.Stmt{ir.Demand(step.To.Pos, matched, "")})
+		if l.Previous != nil {
+			for _, claim := range l.Previous.Invariants {
+				if !slices.Contains(local.Premises, claim) {
+					local.Premises = append(local.Premises, claim)
+				}
+			}
+		}
+		all = append(all, obligation.Obligation{
+			Rule: "abstraction", Subjects: []string{step.From.Name, step.To.Name}, Pos: step.To.Pos,
+			Claim:   fmt.Sprintf("whatever %s can do, %s can do", step.From.Name, step.To.Name),
+			Failure: fmt.Sprintf("%s is no abstraction of %s: it lacks one of its steps or failures", step.To.Name, step.From.Name),
+			Hint:    "An abstraction may fail more often and do more, never less. If the state cannot occur, add the invariant or the Requires that says so.",
+			Local:   local,
+		})
+	}
+	return all
+}

@@ -1,0 +1,183 @@
+package refine
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/program"
+	"github.com/movercheck/movercheck/internal/prooffile"
+)
+
+// Unreduced lists the searches that test a proof's goals on every interleaving
+// of the real actions, as the given clients call them. They use no claim, and
+// find a failure only where some rule of the full proof must fail too.
+//
+// Where a proof states linearizability, that is its goal, and its ghost code,
+// invariants, contracts and refinements are only the way there. Otherwise each
+// of those is a goal.
+func Unreduced(p *program.Proof, clients []prooffile.Client) []obligation.Obligation {
+	u := unreduced{p, clients}
+	all := u.safety()
+	if len(p.Last().Operations) > 0 {
+		real := p.Erased
+		if u.assumesGhost() {
+			real = p.Real
+		}
+		if slices.ContainsFunc(slices.Concat(real.Actions, real.Procedures, []*ir.Func{real.Init}), program.HasGate) {
+			all = append(all, u.gate(real))
+		}
+		return append(all, linearizable(u.system(real)))
+	}
+	return slices.Concat(all, u.invariant(), u.contract(), []obligation.Obligation{u.gate(p.Real)}, u.refinement())
+}
+
+type unreduced struct {
+	*program.Proof
+	clients []prooffile.Client
+}
+
+func (u unreduced) system(l *program.Layer) *program.System {
+	return &program.System{Proof: u.Proof, Layer: l, Clients: u.clients, GiveUp: u.Search.GiveUp, Unreduced: true, Gates: program.Assumed}
+}
+
+// assumesGhost reports whether what is assumed of an entry point may depend on ghost state.
+func (u unreduced) assumesGhost() bool {
+	for _, entry := range u.Real.Entries {
+		for _, fn := range u.Versions(entry) {
+			for field := range program.Footprint(fn) {
+				if field.Ghost && (len(fn.Requires) > 0 || fn.Role != ir.Procedure && program.HasGate(fn)) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// withinAssumptions leaves out a procedure whose specification has a gate that
+// depends on the state: only the refinement search can tell when that holds.
+func (u unreduced) withinAssumptions(l *program.Layer) *program.System {
+	system := u.system(l)
+	system.Runs = func(entry string) bool {
+		versions := u.Versions(entry)
+		return versions[0].Role != ir.Procedure || !slices.ContainsFunc(versions[1:], gateReadsState)
+	}
+	return system
+}
+
+// gateReadsState is false only if the state is not read up to the last assertion.
+func gateReadsState(action *ir.Func) bool {
+	reads, gated := false, false
+	ir.Walk(action.Body, func(s ir.Stmt) {
+		_, isAssert := s.(*ir.Assert)
+		switch s.(type) {
+		case *ir.Block, *ir.If:
+			reads = reads || len(ir.Reads([]ir.Stmt{&ir.Note{Args: ir.Operands(s)}}).State()) > 0
+		default:
+			reads = reads || len(ir.Reads([]ir.Stmt{s}).State()) > 0
+		}
+		gated = gated || isAssert && reads
+	})
+	return gated
+}
+
+func (u unreduced) gate(l *program.Layer) obligation.Obligation {
+	system := u.withinAssumptions(l)
+	system.Gates = program.Checked
+	return obligation.Obligation{
+		Rule: "gate", Subjects: u.Real.Entries, Pos: u.Real.Pos,
+		Claim: "no gate fails in any run", Failure: "a gate fails in this run", Search: system.Search(),
+	}
+}
+
+func (u unreduced) invariant() []obligation.Obligation {
+	claims := u.Layers[0].Invariants
+	if len(claims) == 0 {
+		return nil
+	}
+	search := u.withinAssumptions(u.Real).Search()
+	search.Check = allTrue(claims)
+	return []obligation.Obligation{{
+		Rule: "invariant", Subjects: namesOf(claims), Pos: claims[0].Pos,
+		Claim: "the invariants are true in every run", Failure: "an invariant is false in this run", Search: search,
+	}}
+}
+
+func (u unreduced) contract() []obligation.Obligation {
+	owners := slices.DeleteFunc(slices.Concat(u.Real.Actions, u.Real.Procedures), func(fn *ir.Func) bool { return len(program.Claims(fn)) == 0 })
+	if len(owners) == 0 {
+		return nil
+	}
+	system := u.withinAssumptions(u.Real)
+	system.Contracts = true
+	return []obligation.Obligation{{
+		Rule: "contract", Subjects: namesOf(owners), Pos: owners[0].Pos,
+		Claim: "each Requires and Ensures is true in every run", Failure: "a contract is broken in this run", Search: system.Search(),
+	}}
+}
+
+// safety repeats the search of a layer that runs the real actions. A later
+// layer's predicates speak of whole steps, so they are tested between calls.
+func (u unreduced) safety() []obligation.Obligation {
+	var all []obligation.Obligation
+	for i, l := range u.Layers {
+		if len(l.Always) == 0 {
+			continue
+		}
+		o := safety(l)[0]
+		if replaces := func(l *program.Layer) bool { return len(l.Refinements) > 0 }; slices.ContainsFunc(u.Layers[:i], replaces) ||
+			slices.ContainsFunc(u.Layers[:i+1], func(l *program.Layer) bool { return len(l.Abstractions) > 0 }) {
+			system := u.withinAssumptions(u.Real)
+			system.WhenIdle = allTrue(l.Always).Body
+			o.Search = system.Search()
+		}
+		o.Detail = l.Name
+		all = append(all, o)
+	}
+	return all
+}
+
+// refinement runs a layer's refined entry points, and the environment actions
+// that their specifications can account for, against those specifications.
+func (u unreduced) refinement() []obligation.Obligation {
+	var all []obligation.Obligation
+	for _, l := range u.Layers {
+		spec, visible := newSpecification(u.Real), l.Visible()
+		spec.assumesGates = true
+		var names []string
+		for _, entry := range l.Entries {
+			switch fn := l.Callee(entry); {
+			case l.Spec(fn) != nil:
+				spec.add(entry, l.Spec(fn))
+				names = append(names, entry)
+			case u.Real.Callee(entry).Role != ir.Procedure && within(program.Footprint(fn), l.Observable()):
+				spec.add(entry, fn)
+			}
+		}
+		if len(names) == 0 {
+			continue
+		}
+		system := u.system(u.Real)
+		system.Gates, system.GiveUp, system.Runs, system.Observed = program.Checked, false, spec.has, spec.has
+		search := system.Search()
+		search.Monitor = spec.start()
+		search.AtRest = &ir.Func{Name: "rest", Body: []ir.Stmt{&ir.Note{Kind: ir.Rested, Args: ir.ReadAll(visible), Observed: true}}}
+		all = append(all, obligation.Obligation{
+			Rule: "refinement", Subjects: names, Pos: u.Real.Callee(names[0]).Pos,
+			Claim:   "every run of " + strings.Join(names, " and ") + " has the results and the final state of a run of their specifications",
+			Failure: "no run of the specifications has the results and the final state of this one", Search: search,
+		})
+	}
+	return all
+}
+
+func within(fields ir.VarSet, allowed []*ir.Var) bool {
+	for field := range fields {
+		if !slices.Contains(allowed, field) {
+			return false
+		}
+	}
+	return true
+}
