@@ -2,6 +2,7 @@
 package diag
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -22,6 +23,15 @@ func (p Pos) String() string {
 		return Shorten(p.File)
 	}
 	return fmt.Sprintf("%s:%d:%d", Shorten(p.File), p.Line, max(p.Column, 1))
+}
+
+// MarshalJSON writes the file as String does.
+func (p Pos) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		File   string `json:"file"`
+		Line   int    `json:"line"`
+		Column int    `json:"column"`
+	}{Shorten(p.File), p.Line, p.Column})
 }
 
 // Shorten makes a path below the working directory relative to it.

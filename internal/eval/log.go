@@ -8,7 +8,7 @@ import (
 
 // Trace is a replayed counterexample.
 type Trace struct {
-	Start   []ir.Value
+	Start   []ir.Value // in a search, the state after Init
 	Events  []Event
 	Failure ir.Stmt // an Assert, an endless Loop, or a Note that the monitor rejected
 	// Attempt is the last titled Exists, and Closest its run that came closest.

@@ -211,6 +211,8 @@ func ReplaySearch(search *obligation.Search, witness *obligation.Witness) (*Trac
 			return r.trace(), nil
 		case end != fellThrough:
 			return nil, fmt.Errorf("move %d cannot be made", i+1)
+		case i == 0:
+			s.main.log.Start = r.snapshot()
 		}
 	}
 	return nil, errNoFailure

@@ -1,0 +1,78 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/prooffile"
+	"github.com/movercheck/movercheck/internal/report"
+	"github.com/movercheck/movercheck/refine"
+)
+
+// followUpStates bounds each search that follows a failed proof. It is a count
+// and not a time, so that the answer is the same on every machine.
+const followUpStates = 400_000
+
+// followUp asks whether the protocol is wrong or only its proof. It searches
+// the real actions, in the scope of the first failure, with more and more calls.
+func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
+	first := slices.IndexFunc(p.tasks, func(t *task) bool {
+		isRealRun := t.Rule == "safety" && t.layer == 0 && len(p.instances[0].Layers[0].Abstractions) == 0
+		return t.entry.Verdict == obligation.Refuted && !isRealRun
+	})
+	if first < 0 {
+		return nil, nil
+	}
+	in := p.instances[slices.IndexFunc(p.instances, func(in instance) bool { return in.sweep == p.tasks[first].entry.Sweep })]
+	rounds := growing(in.Search.Clients)
+	if len(in.ClientEntries()) == 0 {
+		if len(in.Layers[0].Invariants) == 0 && !slices.ContainsFunc(p.tasks, func(t *task) bool { return t.Rule == "safety" || t.Rule == "contract" }) {
+			// Mover claims alone give the real actions nothing to fail at.
+			return nil, nil
+		}
+		rounds = rounds[len(rounds)-1:]
+	}
+	answer := &report.FollowUp{Verdict: obligation.Undecided, Clients: describeClients(in.Proof, rounds[0]), Sweep: in.sweep}
+	for i, clients := range rounds {
+		tasks := in.enlist(refine.Unreduced(in.Proof, clients), "unreduced", 0)
+		for _, t := range tasks {
+			t.Search.MaxStates = followUpStates
+		}
+		if err := pool.decide(tasks); err != nil {
+			return nil, err
+		}
+		round := &report.FollowUp{Verdict: obligation.Holds, Clients: describeClients(in.Proof, clients), Sweep: in.sweep, Partial: i < len(rounds)-1}
+		for _, t := range tasks {
+			round.Verdict, round.States = obligation.Worse(round.Verdict, t.entry.Verdict), round.States+*t.entry.States
+			if t.entry.Verdict == obligation.Refuted {
+				round.Failure = t.entry
+				return round, nil
+			}
+		}
+		if round.Verdict == obligation.Undecided {
+			break
+		}
+		answer = round
+	}
+	return answer, nil
+}
+
+// growing lists ever larger parts of the clients' calls, up to all of them: it adds one call at a time, client by client.
+func growing(clients []prooffile.Client) [][]prooffile.Client {
+	var rounds [][]prooffile.Client
+	var current []prooffile.Client
+	for calls, grew := 1, true; grew; calls++ {
+		grew = false
+		for i, client := range clients {
+			if len(client.Calls) < calls {
+				continue
+			}
+			if current = slices.Clone(current); i == len(current) {
+				current = append(current, prooffile.Client{})
+			}
+			current[i].Calls, grew = client.Calls[:calls], true
+			rounds = append(rounds, current)
+		}
+	}
+	return rounds
+}

@@ -1,0 +1,192 @@
+package check
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/movercheck/movercheck/internal/diag"
+	"github.com/movercheck/movercheck/internal/front"
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/program"
+	"github.com/movercheck/movercheck/internal/prooffile"
+	"github.com/movercheck/movercheck/internal/report"
+	"github.com/movercheck/movercheck/movers"
+	"github.com/movercheck/movercheck/refine"
+)
+
+// plan is one proof file, ready to be decided.
+type plan struct {
+	report    *report.Proof
+	instances []instance
+	tasks     []*task
+	expect    []prooffile.Name
+	spent     time.Duration
+}
+
+// instance is the proof in one of its scopes.
+type instance struct {
+	*program.Proof
+	sweep string // how the scope differs from the proof's own
+}
+
+// task is an obligation and its line of the report.
+type task struct {
+	obligation.Obligation
+	entry *report.Obligation
+	layer int
+}
+
+func makePlan(ctx context.Context, loader *front.Loader, path string, overrides []prooffile.ScopeEntry, noReduce bool) (*plan, error) {
+	source, err := prooffile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	model, err := loader.Load(ctx, request(source))
+	if err != nil {
+		return nil, err
+	}
+	p := &plan{report: &report.Proof{File: path, Reduced: !noReduce && !source.Unreduced}}
+	if err := p.instantiate(model, source, overrides); err != nil {
+		return nil, err
+	}
+	first := p.instances[0].Proof
+	if !claimsAnything(first) {
+		return nil, diag.Errorf(source.Layers[0].Pos, "this proof claims nothing, and its model has no procedure or contract to check; "+
+			"add `invariants`, `movers`, `refines`, `linearizable` or `always`")
+	}
+	if err := checkExpected(source.Expect, model); err != nil {
+		return nil, err
+	}
+	if source.Unreduced || !noReduce {
+		// A refutation that is expected of a claim says nothing about a search that uses none.
+		p.expect = source.Expect
+	}
+	for _, in := range p.instances {
+		p.tasks = append(p.tasks, in.tasks(p.report.Reduced)...)
+	}
+	p.describe(first)
+	return p, nil
+}
+
+// unprepared stands for a proof whose obligations could not even be listed within the limits.
+func unprepared(path string, cause error) *plan {
+	entry := &report.Obligation{
+		ID: "vacuity", Rule: "vacuity", Subjects: []string{}, Claim: "the proof can be set up in its scope", Position: diag.Pos{File: path},
+		Verdict: obligation.Undecided, Engine: textEngine, Message: cause.Error(), Hint: "Shrink the largest type of the scope, or raise --timeout or --memory.",
+	}
+	return &plan{report: &report.Proof{File: path, Reduced: true, Scopes: [][]report.Range{}}, tasks: []*task{{entry: entry}}}
+}
+
+func request(source *prooffile.Proof) front.Request {
+	r := front.Request{Model: source.Model.Text, Dir: source.ModelDir, Pos: source.Model.Pos}
+	for _, name := range source.Replace {
+		r.Replace = append(r.Replace, front.Source(name))
+	}
+	for _, name := range source.Omit {
+		r.Omit = append(r.Omit, front.Name(name))
+	}
+	for _, layer := range source.Layers {
+		for _, name := range slices.Concat(layer.Invariants, layer.Always) {
+			r.Predicates = append(r.Predicates, front.Name(name))
+		}
+	}
+	return r
+}
+
+// instantiate builds the proof in its own scope and in each other one that it sweeps.
+func (p *plan) instantiate(model *ir.Model, source *prooffile.Proof, overrides []prooffile.ScopeEntry) error {
+	for _, sweep := range slices.Insert(slices.Clone(source.Sweep), 0, nil) {
+		if _, err := prooffile.ResolveScope(model, sweep); err != nil {
+			return err
+		}
+		scope, err := prooffile.ResolveScope(model, source.Scope, sweep, overrides)
+		if err != nil {
+			return err
+		}
+		ranges := rangesOf(scope, slices.Concat(source.Scope, sweep, overrides), model)
+		if slices.ContainsFunc(p.report.Scopes, func(seen []report.Range) bool { return slices.Equal(seen, ranges) }) {
+			continue
+		}
+		proof, err := program.Build(model, source, scope)
+		if err != nil {
+			return err
+		}
+		p.report.Scopes = append(p.report.Scopes, ranges)
+		var differences []string
+		for _, r := range ranges {
+			if !slices.Contains(p.report.Scopes[0], r) {
+				differences = append(differences, r.Type+"="+r.Values)
+			}
+		}
+		p.instances = append(p.instances, instance{proof, strings.Join(differences, ",")})
+	}
+	return nil
+}
+
+// rangesOf lists the types that the proof names, in its order, then those of the state that range over their constants.
+func rangesOf(scope ir.Scope, entries []prooffile.ScopeEntry, model *ir.Model) []report.Range {
+	ranges := []report.Range{}
+	add := func(name string, t *ir.Type) {
+		if r := (report.Range{Type: name, Values: scope[t].Format(t)}); !slices.Contains(ranges, r) {
+			ranges = append(ranges, r)
+		}
+	}
+	for _, e := range entries {
+		if t := model.Scalars[e.Type.Text]; t != nil {
+			add(t.Name, t)
+		} else {
+			add(e.Type.Text, ir.SeqLength)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(model.Scalars)) {
+		t := model.Scalars[name]
+		if len(t.Constants) > 0 && slices.ContainsFunc(model.Fields, func(field *ir.Var) bool { return field.Type.Contains(t) }) {
+			add(t.Name, t)
+		}
+	}
+	return ranges
+}
+
+func claimsAnything(p *program.Proof) bool {
+	return slices.ContainsFunc(p.Layers, func(l *program.Layer) bool {
+		moves := slices.ContainsFunc(l.Actions, func(action *ir.Func) bool { return l.Mover(action) != program.NonMover })
+		ensures := slices.ContainsFunc(l.Actions, func(action *ir.Func) bool { return ir.Has[*ir.Ensures](action.Body) })
+		return moves || ensures || len(l.Invariants)+len(l.Always)+len(l.Abstractions)+len(l.Operations)+len(l.Procedures) > 0
+	})
+}
+
+func (in instance) tasks(reduced bool) []*task {
+	if !reduced {
+		return in.enlist(refine.Unreduced(in.Proof, in.Search.Clients), "unreduced", 0)
+	}
+	var all []*task
+	for i, l := range in.Layers {
+		all = append(all, in.enlist(slices.Concat(movers.Obligations(l), refine.Obligations(in.Proof, l)), l.Name, i)...)
+	}
+	return all
+}
+
+func (in instance) enlist(obligations []obligation.Obligation, layerName string, layer int) []*task {
+	slices.SortStableFunc(obligations, func(a, b obligation.Obligation) int { return ruleOrder(a.Rule) - ruleOrder(b.Rule) })
+	tasks, uses := make([]*task, len(obligations)), map[string]int{}
+	for i, o := range obligations {
+		id := strings.Join(slices.DeleteFunc(slices.Concat([]string{layerName, o.Rule}, o.Subjects, []string{o.Detail}), isEmpty), "/")
+		if uses[id]++; uses[id] > 1 {
+			id += fmt.Sprintf("/%d", uses[id])
+		}
+		if in.sweep != "" {
+			id += "@" + in.sweep
+		}
+		tasks[i] = &task{Obligation: o, layer: layer, entry: &report.Obligation{
+			ID: id, Layer: layerName, Sweep: in.sweep, Rule: o.Rule, Subjects: append([]string{}, o.Subjects...), Claim: o.Claim, Position: o.Pos,
+		}}
+	}
+	return tasks
+}
+
+func isEmpty(text string) bool { return text == "" }

@@ -1,0 +1,138 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/movercheck/movercheck/internal/counterexample"
+	"github.com/movercheck/movercheck/internal/engine"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/report"
+)
+
+// textEngine names what decides an obligation about the program's text.
+const textEngine = "static"
+
+// patience is how long an obligation has a core to itself. After that the next
+// one starts too, so that a huge one cannot keep the small ones from a verdict.
+const patience = 2 * time.Second
+
+// pool decides the obligations of one proof, on all cores and within one budget.
+type pool struct {
+	ctx            context.Context
+	options        Options
+	budget         *engine.Budget
+	decided, total atomic.Int64
+}
+
+func newPool(ctx context.Context, options Options) *pool {
+	return &pool{ctx: ctx, options: options, budget: engine.NewBudget(ctx, options.Memory, options.Cores)}
+}
+
+func (p *pool) decide(tasks []*task) error {
+	p.total.Add(int64(len(tasks)))
+	cores, errs := make(chan struct{}, p.options.Cores), make([]error, len(tasks))
+	var running sync.WaitGroup
+	for i, t := range tasks {
+		cores <- struct{}{}
+		release := sync.OnceFunc(func() { <-cores })
+		running.Go(func() {
+			defer release()
+			defer time.AfterFunc(patience, release).Stop()
+			if err := p.decideOne(t); err != nil {
+				errs[i] = fmt.Errorf("deciding %s: %w", t.entry.ID, err)
+			}
+			p.decided.Add(1)
+		})
+	}
+	running.Wait()
+	return errors.Join(errs...)
+}
+
+// finding is an engine's result, with its witness replayed.
+type finding struct {
+	obligation.Result
+	counterexample *report.Counterexample
+}
+
+func (p *pool) decideOne(t *task) error {
+	switch {
+	case t.entry.Verdict != "":
+		return nil
+	case t.Fault != nil:
+		t.record(textEngine, finding{obligation.Result{Verdict: obligation.Refuted}, counterexample.OfFault(t.Fault)})
+		return nil
+	case t.Local == nil && t.Search == nil:
+		t.record(textEngine, finding{Result: obligation.Result{Verdict: obligation.Holds}})
+		return nil
+	}
+	found, err := abandonable(p.ctx, func() (f finding, err error) {
+		if t.Local != nil {
+			f.Result = engine.DecideLocal(p.budget, t.Local)
+		} else {
+			f.Result = engine.DecideSearch(p.budget, t.Search)
+		}
+		if f.Verdict == obligation.Refuted {
+			if f.counterexample, err = counterexample.Replay(&t.Obligation, f.Witness); err != nil {
+				err = fmt.Errorf("the reference evaluator rejects the engine's counterexample: %w", err)
+			}
+		}
+		return f, err
+	})
+	if err != nil && errors.Is(err, context.Cause(p.ctx)) {
+		found.Verdict, found.Reason, err = obligation.Undecided, err.Error(), nil
+	}
+	if err == nil {
+		t.record(engine.Name, found)
+	}
+	return err
+}
+
+func (t *task) record(engineName string, f finding) {
+	e := t.entry
+	e.Engine, e.Verdict, e.Cases, e.Cuts = engineName, f.Verdict, f.Cases, f.Cuts
+	if t.Search != nil {
+		e.States = &f.States
+	}
+	switch wanted := t.Local != nil && t.Local.Wanted; {
+	case f.Verdict == obligation.Undecided:
+		if e.Message = f.Reason; f.Reason != errInterrupted.Error() {
+			e.Hint = shrinkHint(&t.Obligation)
+		}
+	case wanted && f.Verdict == obligation.Refuted:
+		e.Verdict, e.Cuts = obligation.Holds, 0
+	case wanted:
+		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure, t.Hint
+	case f.Verdict == obligation.Refuted:
+		e.Message, e.Hint, e.Counterexample = t.Failure, t.Hint, f.counterexample
+	}
+}
+
+// showProgress reports now and then, until the function that it returns is called.
+func (p *pool) showProgress(file string, started time.Time) (stop func()) {
+	if p.options.Progress == nil {
+		return func() {}
+	}
+	done := make(chan struct{})
+	var ticking sync.WaitGroup
+	ticking.Go(func() {
+		defer p.options.Progress("")
+		for tick := time.Tick(time.Second); ; {
+			select {
+			case <-done:
+				return
+			case <-tick:
+				cases, states := p.budget.Progress()
+				p.options.Progress(report.Progress(file, int(p.decided.Load()), int(p.total.Load()), cases, states, time.Since(started).Seconds()))
+			}
+		}
+	})
+	return func() {
+		close(done)
+		ticking.Wait()
+	}
+}

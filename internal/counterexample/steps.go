@@ -1,0 +1,102 @@
+package counterexample
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/movercheck/movercheck/internal/eval"
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/report"
+)
+
+// narrator tells the events of one trace.
+type narrator struct {
+	fields  []*ir.Var
+	threads []*ir.Func
+	closest []eval.Event // the attempt that follows the last event
+}
+
+func (n narrator) client(e eval.Event) string {
+	if e.Thread < 0 {
+		return ""
+	}
+	return n.threads[e.Thread].Name
+}
+
+func values(e eval.Event) string {
+	texts := make([]string, len(e.Args))
+	for i, arg := range e.Stmt.(*ir.Note).Args {
+		texts[i] = arg.Type().Format(e.Args[i])
+	}
+	return strings.Join(texts, ", ")
+}
+
+func call(e eval.Event) string { return e.Stmt.(*ir.Note).Func.Name + "(" + values(e) + ")" }
+
+func (n narrator) steps(events []eval.Event) []report.Step {
+	var steps []report.Step
+	var began eval.Event
+	for i, e := range events {
+		step := report.Step{Client: n.client(e), Position: e.Stmt.Position()}
+		switch s := e.Stmt.(type) {
+		case *ir.Havoc:
+			step.Kind, step.Cells = report.Interferes, n.mattering(e.State, events[i+1:])
+			if len(step.Cells) == 0 {
+				continue
+			}
+		case *ir.Assume:
+			if i > 0 && isNote(events[i-1], ir.Began) {
+				steps[len(steps)-1].Kind, steps[len(steps)-1].Position = report.Waits, s.Pos
+			}
+			continue
+		case *ir.Note:
+			switch s.Kind {
+			case ir.Began:
+				step.Kind, step.Call, began = report.Acts, call(e), e
+			case ir.Landed:
+				step.Kind, step.Call, began = report.Lands, call(e), e
+			case ir.Ended:
+				action := &steps[len(steps)-1]
+				action.Results, action.Cells = values(e), n.changes(began.State, e.State)
+				if s.Func.Role == ir.Init && len(action.Cells) == 0 {
+					steps = steps[:len(steps)-1]
+				}
+				continue
+			case ir.Called:
+				step.Kind, step.Call = report.Calls, call(e)
+			case ir.Returned:
+				step.Kind, step.Call, step.Results = report.Returns, s.Func.Name, values(e)
+			case ir.GaveUp:
+				step.Kind, step.Call = report.GivesUp, s.Func.Name
+			case ir.Rested:
+				step.Kind, step.Cells = report.Rests, n.wholeFields(s.Args, e.State)
+			default:
+				continue
+			}
+		default:
+			continue
+		}
+		steps = append(steps, step)
+	}
+	return steps
+}
+
+// history is the calls and returns that a search's monitor heard.
+func (n narrator) history(events []eval.Event) []report.Operation {
+	var operations []report.Operation
+	open, clock := map[int]int{}, 0
+	for _, e := range slices.DeleteFunc(slices.Clone(events), func(e eval.Event) bool {
+		return !isNote(e, ir.Called, ir.Returned, ir.GaveUp) || !e.Stmt.(*ir.Note).Observed
+	}) {
+		if isNote(e, ir.Called) {
+			open[e.Thread] = len(operations)
+			operations = append(operations, report.Operation{Client: n.client(e), Call: call(e), Start: clock})
+		} else if op := &operations[open[e.Thread]]; isNote(e, ir.GaveUp) {
+			op.GaveUp = true
+		} else {
+			op.End, op.Results = clock, values(e)
+		}
+		clock++
+	}
+	return operations
+}

@@ -1,0 +1,113 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+)
+
+const maxAssumptions = 6
+
+func (p *page) summary(proof *Proof) {
+	p.line("%s: %s", proof.File, standing(proof))
+	for _, layer := range proof.Layers {
+		if layer.Name != "" {
+			p.line("  layer %s: %s", layer.Name, layer.Verdict)
+		}
+		for _, claim := range layer.Claims {
+			indent := "  "
+			if layer.Name != "" {
+				indent = "    "
+			}
+			p.list(indent+claim.Kind, claim.Items)
+		}
+	}
+	if !proof.Reduced {
+		p.list("  searched", []string{"every interleaving of the real actions, using no claim"})
+		for _, o := range proof.Obligations {
+			if o.Sweep == "" {
+				p.list("  "+string(o.Verdict), []string{o.Claim})
+			}
+		}
+	}
+	p.bounds(proof)
+	for i, a := range proof.Assumptions {
+		if i == maxAssumptions {
+			p.list("  assumes", []string{fmt.Sprintf("%d more, which --format json lists", len(proof.Assumptions)-i)})
+			break
+		}
+		p.list("  assumes", []string{fmt.Sprintf("%s is called only when %s", a.Entry, a.Condition)})
+	}
+	p.totals(proof)
+}
+
+func standing(proof *Proof) string {
+	e := proof.Expectation
+	switch {
+	case e == nil:
+		return string(proof.Verdict)
+	case proof.Outcome() == obligation.Holds:
+		return "refuted by " + strings.Join(e.Expected, ", ") + ", as expected"
+	case len(e.Unexpected) > 0:
+		return "refuted, but not as expected: nothing under `expect` accounts for " + strings.Join(e.Unexpected, ", ")
+	default:
+		return fmt.Sprintf("%s, but it was expected to be refuted by %s", proof.Verdict, strings.Join(e.Missing, ", "))
+	}
+}
+
+func (p *page) bounds(proof *Proof) {
+	for i, scope := range proof.Scopes {
+		label, items := "  scope", []string{}
+		if i > 0 {
+			label = "  and with"
+		}
+		for _, r := range scope {
+			if i == 0 || !slices.Contains(proof.Scopes[0], r) {
+				items = append(items, r.Type+": "+r.Values)
+			}
+		}
+		p.list(label, items)
+	}
+	if c := proof.Clients; c != nil && c.GiveUp {
+		p.list("  search", []string{c.describe(), "a client may give up on a call"})
+	} else if c != nil {
+		p.list("  search", []string{c.describe()})
+	}
+}
+
+func (p *page) totals(proof *Proof) {
+	var cases, states, cuts int64
+	resting := 0
+	for _, o := range proof.Obligations {
+		cases, cuts = cases+o.Cases, cuts+o.Cuts
+		if o.States != nil {
+			states += *o.States
+		}
+		if o.Verdict == obligation.Holds && len(o.RestsOn) > 0 {
+			resting++
+		}
+	}
+	if proof.Verdict != obligation.Holds {
+		var counts []string
+		for _, verdict := range []obligation.Verdict{obligation.Refuted, obligation.Undecided} {
+			if n := len(with(proof, verdict)); n > 0 {
+				counts = append(counts, fmt.Sprintf("%d %s", n, verdict))
+			}
+		}
+		holding := fmt.Sprintf("%d hold", len(with(proof, obligation.Holds)))
+		if resting > 0 {
+			holding += fmt.Sprintf(" (%d of them only if those are mended)", resting)
+		}
+		p.list("  verdicts", append(counts, holding))
+	}
+	work := []string{plural(len(proof.Obligations), "obligation"), plural(cases, "case")}
+	if states > 0 {
+		work = append(work, plural(states, "state"))
+	}
+	if cuts > 0 {
+		work = append(work, grouped(cuts)+" cut at the scope's edge")
+	}
+	p.list("  checked", append(work, fmt.Sprintf("%.1f s", proof.Seconds)))
+}

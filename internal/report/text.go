@@ -1,0 +1,127 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+)
+
+// maxShown is how many counterexamples, or reasons for no verdict, the text gives for one proof.
+const maxShown = 8
+
+// Text is the report for people: each proof's failures, then its summary.
+func (r *Report) Text() string {
+	var p page
+	for i, proof := range r.Proofs {
+		if i > 0 {
+			p.line("")
+		}
+		p.refutations(proof)
+		p.doubts(proof)
+		p.followUp(proof.FollowUp)
+		p.summary(proof)
+	}
+	return p.String()
+}
+
+func with(proof *Proof, verdict obligation.Verdict) []*Obligation {
+	return slices.DeleteFunc(slices.Clone(proof.Obligations), func(o *Obligation) bool { return o.Verdict != verdict })
+}
+
+// once drops an obligation that a further scope only repeats.
+func once(all []*Obligation) []*Obligation {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(all, func(o *Obligation) bool {
+		id := strings.TrimSuffix(o.ID, "@"+o.Sweep)
+		defer func() { seen[id] = true }()
+		return seen[id]
+	})
+}
+
+func (p *page) headline(o *Obligation) {
+	sweep := ""
+	if o.Sweep != "" {
+		sweep = " (with " + o.Sweep + ")"
+	}
+	p.line("%s: %s%s [%s]", o.Position, o.Message, sweep, o.Rule)
+}
+
+func (p *page) refutation(o *Obligation) {
+	p.headline(o)
+	p.counterexample(o.Counterexample)
+	p.paragraph("  ", o.Hint)
+	if len(o.RestsOn) > 0 {
+		p.paragraph("  ", "This rests on "+o.RestsOn[0]+", which does not hold: mend that first.")
+	}
+	p.line("")
+}
+
+func (p *page) refutations(proof *Proof) {
+	refuted := once(with(proof, obligation.Refuted))
+	for i, o := range refuted {
+		if i < maxShown {
+			p.refutation(o)
+		} else {
+			p.headline(o)
+		}
+	}
+	if len(refuted) > maxShown {
+		p.line("  --format json has the counterexamples of the last %d.\n", len(refuted)-maxShown)
+	}
+}
+
+// doubts tells of the undecided obligations, together where they have one reason.
+func (p *page) doubts(proof *Proof) {
+	undecided := once(with(proof, obligation.Undecided))
+	for shown := 0; len(undecided) > 0 && shown < maxShown; shown++ {
+		first, before := undecided[0], len(undecided)
+		undecided = slices.DeleteFunc(undecided, func(o *Obligation) bool { return o.Message == first.Message })
+		p.line("%s: undecided whether %s: %s [%s]", first.Position, first.Claim, first.Message, first.Rule)
+		if others := before - len(undecided) - 1; others > 0 {
+			p.line("  The same goes for %s.", plural(others, "more obligation"))
+		}
+		p.paragraph("  ", first.Hint)
+		p.line("")
+	}
+}
+
+func (p *page) followUp(f *FollowUp) {
+	if f == nil {
+		return
+	}
+	const question = "Is the protocol wrong, or only the proof? "
+	clients := f.Clients.describe()
+	switch {
+	case f.Verdict == obligation.Refuted:
+		p.paragraph("", question+"The protocol: its real actions fail with "+clients+".")
+		p.refutation(f.Failure)
+		return
+	case f.Verdict == obligation.Undecided:
+		p.paragraph("", question+"A short search of the real actions could not tell. --no-reduce searches for longer.")
+	case f.Partial:
+		p.paragraph("", fmt.Sprintf("%sPerhaps only the proof: the real actions never fail with %s (%s). --no-reduce searches with all the calls.",
+			question, clients, plural(f.States, "state")))
+	default:
+		p.paragraph("", fmt.Sprintf("%sOnly the proof, as far as this scope shows: the real actions never fail with %s (%s).",
+			question, clients, plural(f.States, "state")))
+	}
+	p.line("")
+}
+
+func (c Clients) describe() string {
+	if len(c.Calls) == 0 {
+		return "any calls in any order"
+	}
+	if slices.Min(c.Calls) == slices.Max(c.Calls) {
+		return plural(len(c.Calls), "client") + " of " + plural(c.Calls[0], "call")
+	}
+	calls := make([]string, len(c.Calls))
+	for i, n := range c.Calls {
+		calls[i] = strconv.Itoa(n)
+	}
+	last := len(calls) - 1
+	return fmt.Sprintf("%d clients of %s and %s calls", len(calls), strings.Join(calls[:last], ", "), calls[last])
+}
