@@ -76,7 +76,7 @@ func (m *matcher) run() []ir.Stmt {
 	if ir.Has[*ir.Yield](flat) {
 		m.guess = ir.Twins(m.Call.Results)
 		for i, guess := range m.guess {
-			m.Declare = append(m.Declare, &ir.Choose{Var: guess, Wide: true})
+			m.Declare = append(m.Declare, &ir.Choose{Var: guess, Range: ir.Covered})
 			checkGuess = append(checkGuess, &ir.Cover{Value: results[i]})
 		}
 		checkGuess = append(checkGuess, &ir.Assume{Cond: ir.AllEqual(ir.ReadAll(m.guess), results)})

@@ -112,31 +112,26 @@ func compileTarget(l *layout, mv move) func(*machine, cell) int {
 	}
 }
 
-// widenedDomain is the range of a matching choice, given what the other side produced outside the layout.
+// widenedDomain is the range of a matching choice, given what the other side produced outside the window.
 func widenedDomain(l *layout, t *ir.Type, produced []ir.Value) *domain {
-	if wide := l.wide.Domain(t); wide.Count != l.world.Scope.Domain(t).Count {
-		for i := range wide.Count {
-			produced = append(produced, wide.At(i))
-		}
-	}
 	return l.words.domain(l.world.Scope.Widened(t, produced))
 }
 
 func compileChoose(l *layout, in *instr) step {
-	wide := in.stmt.(*ir.Choose).Wide
+	reach := in.stmt.(*ir.Choose).Range
 	fresh := make([]unknown, max(len(in.leaves), 1))
 	for i, part := range in.leaves {
 		switch {
-		case part.spill || part.outside && !wide && !in.widen:
+		case part.spill || part.outside && reach == ir.Window && !in.widen:
 			fresh[i].set = true
 		case in.widen:
 			fresh[i].domain = widenedDomain(l, part.typ, nil)
 		default:
-			fresh[i].domain = l.domain(part.typ, wide)
+			fresh[i].domain = l.domain(part.typ, reach)
 		}
 		if d := fresh[i].domain; d != nil && d.count == 0 {
-			// Only a Wide choice can lack a scope. Its values come from Cover.
-			panic(outgrown{{part.typ, ir.Value{}}})
+			// Only a Covered choice can lack a scope.
+			panic(outgrown{{typ: part.typ, covered: true}})
 		}
 	}
 	fresh[0].site = in
@@ -161,7 +156,7 @@ func compileExists(l *layout, in *instr) step {
 	near := mapNodes(in.args, compileCell)
 	windows := make([]*domain, len(near))
 	for i, t := range in.types {
-		windows[i] = l.domain(t, false)
+		windows[i] = l.domain(t, ir.Window)
 	}
 	accepted := func(ending int) bool { return ending == endAccept }
 	return func(m *machine) int {
@@ -227,7 +222,10 @@ func compileEffect(l *layout, in *instr) step {
 	case *ir.Cover:
 		return func(m *machine) int {
 			value, _ := l.decode(s.Value.Type(), args(m))
-			if missing := outside(l.wide, s.Value.Type(), value); missing != nil {
+			if missing := outside(l.covered, s.Value.Type(), value); missing != nil {
+				for i := range missing {
+					missing[i].covered = true
+				}
 				panic(missing)
 			}
 			return next

@@ -11,6 +11,7 @@ package engine
 
 import (
 	"fmt"
+	"maps"
 
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
@@ -31,8 +32,9 @@ type (
 )
 
 type typedValue struct {
-	typ   *ir.Type
-	value ir.Value
+	typ     *ir.Type
+	value   ir.Value
+	covered bool // a Cover named it
 }
 
 // DecideLocal decides a local obligation on the calling goroutine.
@@ -54,17 +56,16 @@ type attempt func(*layout, *account, *obligation.Result)
 // decide starts again with a larger layout whenever a run stores a map key or a
 // sequence length that has no cell, so that results are always exact.
 func decide(budget *Budget, world obligation.World, try attempt) obligation.Result {
-	room := ir.Scope{}
+	wide, covered := maps.Clone(world.Scope), maps.Clone(world.Scope)
 	for range maxGrowth {
-		result, missing := tryOnce(budget, newLayout(world, room), try)
+		result, missing := tryOnce(budget, newLayout(world, wide, covered), try)
 		if missing == nil {
 			return result
 		}
 		for _, m := range missing {
-			if _, ok := room[m.typ]; !ok {
-				room[m.typ] = world.Scope.Domain(m.typ)
+			if wide[m.typ] = wide[m.typ].With(m.value); m.covered {
+				covered[m.typ] = covered[m.typ].With(m.value)
 			}
-			room[m.typ] = room[m.typ].With(m.value)
 		}
 	}
 	reason := fmt.Sprintf("it computes more than %d keys, lengths or results outside the scope", maxGrowth)

@@ -265,8 +265,17 @@ func (f *flattener) exists(s *ir.Exists) {
 	}
 	for _, near := range s.Near {
 		for i, n := range f.expr(near) {
-			if t := f.layout.leaves(near.Type())[i].typ; chosen[t] {
-				in.args, in.types = append(in.args, n), append(in.types, t)
+			part := f.layout.leaves(near.Type())[i]
+			if chosen[part.typ] && !part.spill {
+				in.args, in.types = append(in.args, n), append(in.types, part.typ)
+			}
+			for _, key := range part.keys {
+				if chosen[key.typ] {
+					// A key counts as produced where its entry is set.
+					usual := constant(f.layout.domain(key.typ, ir.Window).nth(0))
+					in.args = append(in.args, pick(equal(n, zero), constant(f.layout.words.encode(key.value)), usual))
+					in.types = append(in.types, key.typ)
+				}
 			}
 		}
 	}

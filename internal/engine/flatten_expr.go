@@ -72,7 +72,7 @@ func (f *flattener) entry(t *ir.Type, key []*node) (*node, int) {
 	}
 	position := zero
 	for i, part := range f.layout.leaves(t.Key) {
-		d := f.layout.domain(part.typ, true)
+		d := f.layout.domain(part.typ, ir.Keys)
 		position = combine(position, d.count, rank(d, key[i]))
 	}
 	spill := f.layout.wide.Count(t.Key)
@@ -186,7 +186,7 @@ func (f *flattener) inScope(t *ir.Type, x []*node) *node {
 		}
 	case ir.KindInt:
 		if scope.Domain(t).Exact {
-			return not(less(rank(f.layout.domain(t, false), x[0]), zero))
+			return not(less(rank(f.layout.domain(t, ir.Window), x[0]), zero))
 		}
 	}
 	return and(within...)
@@ -265,7 +265,7 @@ func (f *flattener) appended(seq, item []*node) []*node {
 	capacity := int64(f.layout.capacity())
 	longer := &node{op: nodeBinary, args: []*node{seq[0], one}, apply: func(n, _ int64) int64 {
 		if n >= capacity {
-			panic(outgrown{{ir.SeqLength, ir.Value{Int: n + 1}}})
+			panic(outgrown{{typ: ir.SeqLength, value: ir.Value{Int: n + 1}}})
 		}
 		return n + 1
 	}}

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/movercheck/movercheck/internal/ir"
@@ -27,7 +26,9 @@ const maxLeaves = 1 << 18
 type layout struct {
 	world obligation.World
 	wide  ir.Scope // the scope, and the values outside it that there is room for
-	words *words
+	// covered is the part of wide that Cover has named.
+	covered ir.Scope
+	words   *words
 
 	leafCache map[*ir.Type][]leaf
 	domains   map[domainKey]*domain
@@ -36,24 +37,22 @@ type layout struct {
 
 type leaf struct {
 	typ     *ir.Type
-	outside bool // it lies under a key or at an index outside the window, so it starts at zero
-	spill   bool // it lies in a spill entry
-	padded  bool // it is an item of a sequence, and zero past the end
+	outside bool     // it lies under a key or at an index outside the window, so it starts at zero
+	spill   bool     // it lies in a spill entry
+	padded  bool     // it is an item of a sequence, and zero past the end
+	keys    outgrown // the parts of those keys that lie outside the window
 }
 
 type domainKey struct {
-	typ  *ir.Type
-	wide bool
+	typ   *ir.Type
+	reach ir.Range
 }
 
-func newLayout(world obligation.World, room ir.Scope) *layout {
-	l := &layout{
-		world: world, wide: ir.Scope{}, words: newWords(),
+func newLayout(world obligation.World, wide, covered ir.Scope) *layout {
+	return &layout{
+		world: world, wide: wide, covered: covered, words: newWords(),
 		leafCache: map[*ir.Type][]leaf{}, domains: map[domainKey]*domain{},
 	}
-	maps.Copy(l.wide, world.Scope)
-	maps.Copy(l.wide, room)
-	return l
 }
 
 // stateLeaves lays out the fields, from firstStateSlot on.
@@ -68,13 +67,10 @@ func (l *layout) stateLeaves() []leaf {
 
 func (l *layout) stateEnd() int { return firstStateSlot + len(l.stateLeaves()) }
 
-func (l *layout) domain(t *ir.Type, wide bool) *domain {
-	key := domainKey{t, wide}
+func (l *layout) domain(t *ir.Type, reach ir.Range) *domain {
+	key := domainKey{t, reach}
 	if l.domains[key] == nil {
-		scope := l.world.Scope
-		if wide {
-			scope = l.wide
-		}
+		scope := [...]ir.Scope{ir.Window: l.world.Scope, ir.Keys: l.wide, ir.Covered: l.covered}[reach]
 		l.domains[key] = l.words.domain(scope.Domain(t))
 		l.domains[key].id = int64(len(l.domains))
 	}
@@ -101,7 +97,7 @@ func (l *layout) leaves(t *ir.Type) []leaf {
 			panic(giveUp("a value of type " + t.Name + " has too many cells"))
 		}
 		for _, f := range l.leaves(part) {
-			all = append(all, leaf{f.typ, f.outside || as.outside, f.spill || as.spill, f.padded || as.padded})
+			all = append(all, leaf{f.typ, f.outside || as.outside, f.spill || as.spill, f.padded || as.padded, slices.Concat(as.keys, f.keys)})
 		}
 	}
 	switch t.Kind {
@@ -115,7 +111,8 @@ func (l *layout) leaves(t *ir.Type) []leaf {
 		}
 	case ir.KindMap:
 		for key := range l.wide.Values(t.Key) {
-			add(t.Elem, leaf{outside: !l.inWindow(t.Key, key)})
+			parts := outside(l.world.Scope, t.Key, key)
+			add(t.Elem, leaf{outside: parts != nil, keys: parts})
 		}
 		add(t.Elem, leaf{outside: true, spill: true})
 	case ir.KindSeq:
@@ -141,7 +138,7 @@ func outside(scope ir.Scope, t *ir.Type, v ir.Value) outgrown {
 	var missing outgrown
 	ir.Scalars(t, v, func(part *ir.Type, scalar ir.Value) {
 		if part.Kind != ir.KindFacts && !scope.Domain(part).Has(scalar) {
-			missing = append(missing, typedValue{part, scalar})
+			missing = append(missing, typedValue{typ: part, value: scalar})
 		}
 	})
 	return missing
@@ -167,7 +164,7 @@ func (l *layout) encode(out []int64, t *ir.Type, v ir.Value) []int64 {
 	case ir.KindArray, ir.KindSeq:
 		if t.Kind == ir.KindSeq {
 			if len(v.Items) > l.capacity() {
-				panic(outgrown{{ir.SeqLength, ir.Value{Int: int64(len(v.Items))}}})
+				panic(outgrown{{typ: ir.SeqLength, value: ir.Value{Int: int64(len(v.Items))}}})
 			}
 			out = append(out, int64(len(v.Items)))
 		}

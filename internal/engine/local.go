@@ -23,6 +23,7 @@ type walk struct {
 	segments []segment
 	seen     map[string]bool
 	key      []byte
+	wanted   bool
 }
 
 type segment struct {
@@ -40,7 +41,7 @@ type path struct {
 }
 
 func newWalk(l *layout, a *account, local *obligation.Local) *walk {
-	w := &walk{layout: l, account: a, facts: newFactSets(a), seen: map[string]bool{}}
+	w := &walk{layout: l, account: a, facts: newFactSets(a), wanted: local.Wanted}
 	w.program = compile(l, a, nil, local.Body, false)
 	s := &store{unknowns: make([]unknown, l.stateEnd())}
 	w.machine = newMachine(l, a, s, w)
@@ -49,7 +50,7 @@ func newWalk(l *layout, a *account, local *obligation.Local) *walk {
 	w.premises.machine.logReads = true
 	for i, part := range l.stateLeaves() {
 		if slot := firstStateSlot + i; !part.outside {
-			s.unknowns[slot].domain = l.domain(part.typ, false)
+			s.unknowns[slot].domain = l.domain(part.typ, ir.Window)
 			w.machine.slots[slot].ref, w.premises.machine.slots[slot].ref = slot, slot
 		}
 	}
@@ -61,9 +62,12 @@ func (w *walk) learn(facts int64, claim *ir.Func, args []int64) int64 {
 }
 
 func (w *walk) run(result *obligation.Result) {
-	w.segments = []segment{{parent: -1}}
-	for i := 0; i < len(w.segments) && result.Witness == nil; i++ {
-		w.explore(i, result)
+	// A run that is wanted is usually easy to find, so it pays to follow one way down first.
+	if w.wanted {
+		w.exploreAll(true, result)
+	}
+	if result.Witness == nil {
+		w.exploreAll(false, result)
 	}
 	result.Verdict = obligation.Holds
 	if result.Witness != nil {
@@ -71,7 +75,14 @@ func (w *walk) run(result *obligation.Result) {
 	}
 }
 
-func (w *walk) explore(index int, result *obligation.Result) {
+func (w *walk) exploreAll(oneWay bool, result *obligation.Result) {
+	w.segments, w.seen = []segment{{parent: -1}}, map[string]bool{}
+	for i := 0; i < len(w.segments) && result.Witness == nil; i++ {
+		w.explore(i, oneWay, result)
+	}
+}
+
+func (w *walk) explore(index int, oneWay bool, result *obligation.Result) {
 	m, start, pc := w.machine, w.segments[index], 0
 	if start.havoc != nil {
 		for i, slot := range start.havoc.live {
@@ -94,7 +105,7 @@ func (w *walk) explore(index int, result *obligation.Result) {
 			}
 			m.cycle = 0
 		}
-		return result.Witness != nil
+		return result.Witness != nil || oneWay && len(w.segments) > index+1
 	})
 }
 

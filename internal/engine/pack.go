@@ -35,7 +35,7 @@ func newPacking(l *layout, threads int, tasks, monitored bool) *packing {
 		p.threads = append(p.threads, p.field(numbers(true)))
 	}
 	for _, part := range l.stateLeaves() {
-		d := l.domain(part.typ, false)
+		d := l.domain(part.typ, ir.Window)
 		if part.outside {
 			d = &domain{count: 1}
 		} else if part.padded {

@@ -19,7 +19,7 @@ type (
 	Accept struct{ At }
 	// Cut ends a path that has run out of scope. It is counted and reported.
 	Cut struct{ At }
-	// Cover makes sure that every Wide choice ranges over this value too.
+	// Cover makes sure that every Covered choice ranges over this value too.
 	Cover struct {
 		At
 		Value Expr

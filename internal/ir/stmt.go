@@ -25,6 +25,16 @@ const (
 	Goal               // a rule wants it shown
 )
 
+// Range is the values that a Choose picks from.
+type Range int
+
+// The ranges. The wider ones include the window.
+const (
+	Window  Range = iota
+	Keys          // also what a run may use as the key of a map
+	Covered       // also what a Cover names
+)
+
 // The statements of any function.
 type (
 	// Let declares a variable.
@@ -86,8 +96,8 @@ type (
 	// Choose declares a variable with any value of its type.
 	Choose struct {
 		At
-		Var  *Var
-		Wide bool // set by rules only: also values outside the window that the obligation computes
+		Var   *Var
+		Range Range // set by rules only
 	}
 	// Fresh declares a variable with an id that has not been issued. Actions only.
 	Fresh struct {

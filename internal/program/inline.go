@@ -154,7 +154,7 @@ func DemandForAll(claim *ir.Func, text string) []ir.Stmt {
 	params := ir.Twins(claim.Params)
 	var body []ir.Stmt
 	for _, param := range params {
-		body = append(body, &ir.Choose{Var: param, Wide: true})
+		body = append(body, &ir.Choose{Var: param, Range: ir.Keys})
 	}
 	return append(body, Demand(claim, ir.ReadAll(params), text)...)
 }
