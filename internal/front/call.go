@@ -78,6 +78,8 @@ func (l *lowerer) callModel(e *ast.CallExpr, fn *function) []ir.Expr {
 		return l.invoke(e, fn, l.operands(list...))
 	case l.role == ir.Procedure && fn.is(ir.Spec):
 		l.refuse(e, "%s is a specification, which never runs: call an action, or mark it //mover:action", fn.name())
+	case l.role == ir.Procedure && fn.is(ir.Init):
+		l.refuse(e, "%s runs once, before any procedure: call an action that does the same", fn.name())
 	case fn.is(ir.Procedure):
 		l.refuse(e, "only a procedure can call the procedure %s: move what they share into a helper or an action", fn.name())
 	case fn.directive != nil && l.hasContract(fn):

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
+
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/ir"
 )
@@ -27,9 +29,9 @@ var directiveForms = map[string]struct {
 }
 
 // nearDirective matches what was meant as a directive, and leaves prose about movers alone.
-var nearDirective = regexp.MustCompile(`(?im)^//\w+:(?:action|spec|procedure|init)(?:\s|$)|` +
+var nearDirective = regexp.MustCompile(`(?im)^//\s*\w+:(?:action|spec|procedure|init)(?:\s|$)|` +
 	`^(?:/[/*]+)?[\s*]*move(?:rs?|rcheck)?` +
-	`(?:\s*:[a-z]|[\s:._-]+(?:action|spec|procedure|init)(?:\s+\w+=\S+)*\s*(?:$|//|\*/))`)
+	`(?:\s*:[a-z]|[\s:;/=._-]+(?:action|spec|procedure|init)(?:\s+\w+=\S+)*\s*(?:$|//|\*/))`)
 
 // directive is a parsed //mover: comment.
 type directive struct {
@@ -62,6 +64,8 @@ func (p *program) attachDirectives(file *ast.File, errs *errorList) {
 				}
 			case fn == nil:
 				errs.addf(pos, "this directive is not attached to a method of the state: put it on the line above one")
+			case fn.Name.Name == "_":
+				errs.addf(pos, "a proof refers to this method by its name: give it one")
 			case p.directives[fn] != nil:
 				errs.addf(pos, "%s has two directives: keep one", fn.Name.Name)
 			default:
@@ -146,8 +150,18 @@ func (d *directive) applyOptions(fn *ir.Func) {
 
 var (
 	moverTag = regexp.MustCompile(`(?i)(^|[\s,"])movers?(check)?\s*[:=]`)
-	anyGhost = regexp.MustCompile(`^\s*"?ghost"?\s*$`)
+	anyGhost = regexp.MustCompile(`(?i)^\s*"?ghost"?\s*$|(^|\s)ghost:"`)
+	ghostKey = regexp.MustCompile(`(?i)(\w+):"ghost"`)
 )
+
+// meansGhost reports whether a tag was meant for the checker, however it is spelt.
+func meansGhost(tag string) bool {
+	const maxTypos = 2
+	return moverTag.MatchString(tag) || anyGhost.MatchString(tag) ||
+		slices.ContainsFunc(ghostKey.FindAllStringSubmatch(tag, -1), func(match []string) bool {
+			return levenshtein.ComputeDistance(strings.ToLower(match[1]), "mover") <= maxTypos
+		})
+}
 
 func isGhostTag(tag string) bool { return reflect.StructTag(tag).Get("mover") == "ghost" }
 
@@ -163,7 +177,7 @@ func (p *program) checkTags(state *types.Struct, errs *errorList) {
 				continue
 			}
 			tag, _ := strconv.Unquote(field.Tag.Value) // the parser has checked it
-			if !moverTag.MatchString(tag) && !anyGhost.MatchString(tag) {
+			if !meansGhost(tag) {
 				continue
 			}
 			if !isGhostTag(tag) {

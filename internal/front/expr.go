@@ -189,6 +189,10 @@ func (l *lowerer) comparand(e ast.Expr) operand {
 // rightOperand allows for a constant shift count, which need not have an integer type.
 func (l *lowerer) rightOperand(op ir.Op, e ast.Expr) operand {
 	count := l.info.Types[e].Value
+	if count == nil && hasInfo(l.info.TypeOf(e), types.IsUntyped) {
+		// As in x << (1 << n): go/types gives the count no type, and the compiler does not pick int.
+		l.refuse(e, "this shift count has no type, so its width and sign are unclear: write uint(%s)", l.text(ast.Unparen(e)))
+	}
 	if count == nil || op != ir.OpShl && op != ir.OpShr {
 		return l.valueOperand(e)
 	}

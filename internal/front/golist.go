@@ -21,6 +21,7 @@ type listing struct {
 	path      string
 	goVersion string
 	files     []goFile
+	excluded  []goFile            // left out by build constraints
 	imports   map[string]compiled // by the path in the import declaration
 	self      compiled
 	problem   string // why the go command could not build it
@@ -116,14 +117,30 @@ func readListing(pkg *packages.Package, pos diag.Pos) (*listing, error) {
 	for path, imported := range pkg.Imports {
 		listed.imports[path] = compiledOf(imported)
 	}
-	for _, name := range pkg.GoFiles {
-		text, err := os.ReadFile(name)
-		if err != nil {
-			return nil, diag.Errorf(pos, "cannot read the model: %v", err)
-		}
-		listed.files = append(listed.files, goFile{name, text})
+	var err error
+	if listed.files, err = readSources(pkg.GoFiles); err == nil {
+		listed.excluded, err = readSources(pkg.IgnoredFiles)
+	}
+	if err != nil {
+		return nil, diag.Errorf(pos, "cannot read the model: %v", err)
 	}
 	return listed, nil
+}
+
+// readSources reads those of the files that are Go and not tests.
+func readSources(names []string) ([]goFile, error) {
+	var files []goFile
+	for _, name := range names {
+		if !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
+			continue
+		}
+		text, err := os.ReadFile(name)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, goFile{name, text})
+	}
+	return files, nil
 }
 
 func compiledOf(pkg *packages.Package) compiled {

@@ -3,6 +3,7 @@ package front_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -103,16 +104,46 @@ func TestBadPackages(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			dir := t.TempDir()
-			for name, text := range map[string]string{"go.mod": c.goMod, "m.go": c.source} {
-				if text == "" {
-					continue
-				}
-				if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
-					t.Fatal(err)
-				}
-			}
+			writeFiles(t, dir, map[string]string{"go.mod": c.goMod, "m.go": c.source})
 			wantRefusal(t, &front.Loader{}, front.Request{Model: c.model, Dir: dir}, c.want)
 		})
+	}
+}
+
+func TestFilesOutsideTheBuild(t *testing.T) {
+	t.Setenv("GOWORK", "off")
+	const action = "package m\n\n//mover:action\nfunc (s *State) %s() {}\n"
+	for _, c := range []struct{ file, header, method, want string }{
+		{"more_plan9.go", "", "Crash", "more_plan9.go:3:1: the name or the //go:build line"},
+		{"more.go", "//go:build faults\n\n", "Crash", "the proof would miss Crash"},
+		{"more.go", "//go:build faults\n\n", "Step", ""},
+		{"more.go", "//go:build ignore\n\n", "Crash", ""},
+		{"more_plan9_test.go", "", "Crash", ""},
+	} {
+		r := front.Request{Model: ".", Dir: t.TempDir()}
+		writeFiles(t, r.Dir, map[string]string{
+			"go.mod": "module example.com/m\ngo 1.26\n",
+			"m.go":   fmt.Sprintf(action, "Step") + "type State struct{}",
+			c.file:   c.header + fmt.Sprintf(action, c.method),
+		})
+		if c.want != "" {
+			wantRefusal(t, &loader, r, c.want)
+		} else if got := funcNames(load(t, r)); !slices.Equal(got, []string{"Step"}) {
+			t.Errorf("%+v: the functions are %v", c, got)
+		}
+	}
+}
+
+// writeFiles leaves out the files that have no text.
+func writeFiles(t *testing.T, dir string, files map[string]string) {
+	t.Helper()
+	for name, text := range files {
+		if text == "" {
+			continue
+		}
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
 	}
 }
 

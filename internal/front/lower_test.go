@@ -61,6 +61,57 @@ func TestQuorums(t *testing.T) {
 	}
 }
 
+// The rule for linear values knows a parameter and a replica only as a bare Ref.
+func TestArgumentsStayPlainReferences(t *testing.T) {
+	model := load(t, variant(`
+//mover:action at=n piece=id
+func (s *State) Give(n Node, id ID, v int) int { s.M[n] = v; return v }
+func half(v int) int { if v < 0 { return 0 }; return v / 2 }
+func (s *State) give(n Node, id ID) { s.Give(n, id, 0) }
+func (s *State) all(id ID) { actions.Quorum(1, func(r Node) { s.Give(r, id, 0) }) }
+//mover:procedure linear=id
+func (s *State) Pass(id ID, n Node, v int) {
+	s.Give(n, (id), half(v))
+	s.Give(n, ID(id), s.Give(n, id, v))
+	s.give(n, id)
+	s.all(id)
+	actions.Quorum(1, func(r Node) { s.Give(r, id, half(v)) })
+	for r, got := range actions.Replies(1, func(r Node) int { return s.Give(r, id, 0) }) {
+		r++
+		v += got
+	}
+	for range actions.Replies(1, s.Get) {}
+	actions.Parallel(func() { v = s.Give(n, id, half(v)) })
+	actions.Async(func() { s.Give(n, id, v) })
+}`))
+	pass := named(t, model, "Pass")
+	is := func(arg ir.Expr, v *ir.Var) bool { ref, ok := arg.(*ir.Ref); return ok && ref.Var == v }
+	calls, quorums := ir.Find[*ir.Call](pass.Body), ir.Find[*ir.Quorum](pass.Body)
+	if len(calls) != 10 || len(quorums) != 4 {
+		t.Fatalf("Pass has %d calls and %d quorums", len(calls), len(quorums))
+	}
+	for _, call := range calls {
+		if call.Callee == "Give" && !is(call.Args[1], pass.Linear[0]) {
+			t.Errorf("%v: the linear argument is %#v", call.Pos, call.Args[1])
+		}
+	}
+	for _, q := range quorums {
+		if !is(q.Arm.Call.Args[0], q.Replica) {
+			t.Errorf("%v: the replica is %#v", q.Pos, q.Arm.Call.Args[0])
+		}
+	}
+}
+
+func TestChangedParameterIsNotTheParameter(t *testing.T) {
+	model := load(t, variant(`
+//mover:procedure linear=n
+func (s *State) Next(n Node) { n++; s.Get(n) }`))
+	next := named(t, model, "Next")
+	if ir.Find[*ir.Call](next.Body)[0].Args[0].(*ir.Ref).Var == next.Linear[0] {
+		t.Error("a changed value passes for the linear parameter")
+	}
+}
+
 func TestRequires(t *testing.T) {
 	model := loadProtocol(t)
 	add := named(t, model, "Add")

@@ -58,6 +58,9 @@ func parseProgram(listed *listing, variants []Source) (*program, error) {
 	for _, variant := range variants {
 		p.addVariant(variant, &errs)
 	}
+	for _, source := range listed.excluded {
+		p.checkExcluded(source, &errs)
+	}
 	return p, errs.join()
 }
 
@@ -170,7 +173,7 @@ func (im *importer) Import(path string) (*types.Package, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	data, err := gcexportdata.NewReader(bufio.NewReader(file))
+	data, err := gcexportdata.NewReader(bufio.NewReader(file)) //nolint:staticcheck // before Go 1.28 the export file is an archive
 	if err != nil {
 		return nil, err
 	}

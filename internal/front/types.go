@@ -135,6 +135,9 @@ func (tt *typeTable) buildStruct(shape *types.Struct) (*ir.Type, error) {
 		if field.Name() == "_" {
 			return nil, errors.New("a struct with a blank field is not supported: name the field or remove it")
 		}
+		if inActions(field) {
+			return nil, errors.New("a type defined as an actions.Set or an actions.Seq loses its methods: declare an alias, as in `type Group = actions.Set[Node]`")
+		}
 		if field.Pkg() != tt.prog.pkg && moverTag.MatchString(shape.Tag(i)) {
 			return nil, fmt.Errorf("the imported field %s has a mover tag: declare it as a direct field of the state", field.Name())
 		}

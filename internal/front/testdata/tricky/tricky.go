@@ -378,3 +378,83 @@ func (s *State) Reset(n int) {
 		Tally: Tally{}, Box: Box{M: map[Key]int{}},
 	}
 }
+
+type Pair[T any] struct{ First, Second T }
+
+type Group struct {
+	actions.Set[Key]
+	Pair[int8]
+}
+
+//mover:action
+func (s *State) Embedded(k Key, v int8) (bool, int8, int) {
+	g := Group{Set: s.A, Pair: Pair[int8]{Second: v}}
+	copied := g
+	g.Add(k)
+	g.First, copied.Second = copied.Second, g.First
+	s.B = g.Set
+	return copied.Has(k), g.First - copied.Second, g.Len()
+}
+
+//mover:action
+func (s *State) Shadows(n int) (total int) {
+	min := minus(n, 3)
+	if n := n + 1; n > 2 {
+		total := n * 2
+		s.K = total
+	} else if true := n < 0; true {
+		total = -1
+	}
+	for n := range 2 {
+		n, min := n+min, n
+		total += n * min
+	}
+	{
+		s := s.Point
+		s.X++
+		total += int(s.X)
+	}
+	return total + n
+}
+
+func minus(a, b int) int { return a - b }
+
+//mover:action
+func (s *State) Untyped(n uint8, a int8) (int8, uint8, bool, int64, int) {
+	const third = 1.0 / 3
+	var top uint8
+	for top = range 255 {
+	}
+	for i := range 1 << n >> 61 {
+		s.K += i
+	}
+	switch 1 << n >> n {
+	case -1:
+		s.N = 0
+	}
+	s.Row[1<<n>>63&1]++
+	s.Row[('a'<<n>>40)&1] += a >> (1.0 << n)
+	s.M[1<<n>>63&2]++
+	s.Wide = max(1<<n>>1, s.Wide)
+	s.Flag = Flag(cmp.Less(1<<n, 0))
+	return a>>uint(1<<n) + third*9, top + ^uint8(1)>>n, 1<<n == 1<<(n+64), int64(1<<n) - 'a', len(s.Grid[s.K]) + int(-a/-1)
+}
+
+func bumpBoth(a, b map[Key]int) int { a[0]++; b[0]++; return a[0] }
+func double(p *int, n int) int      { *p += n; *p += n; return n }
+func (r Row) with(i int) Row        { r[i]++; return r }
+
+//mover:action
+func (s *State) Aliases(i int) (sum int, rows [2]Row) {
+	result := &sum
+	double(result, bumpBoth(s.M, s.M))
+	double(&sum, sum)
+	s.Row, s.Row[0] = s.Row.with(i), s.Row[1]
+	for i, row := range s.Grid {
+		s.Grid[1-i] = row.with(0)
+		rows[i] = row
+	}
+	s.Grid = [2]Row{s.Grid[1], s.Grid[0]}
+	s.Point = Point{s.Y, s.X}
+	return
+}
