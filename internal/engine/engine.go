@@ -6,7 +6,7 @@
 // closures (compile*.go), which run on a backtracking machine (machine.go).
 // A local obligation is a depth-first walk in which a cell gets a value only
 // when it is read (local.go, premise.go, checkpoint.go). A search is breadth
-// first over packed states (search.go, expand.go, table.go).
+// first over packed states (search.go, expand.go, spent.go, table.go).
 package engine
 
 import (
@@ -46,9 +46,15 @@ func DecideLocal(budget *Budget, local *obligation.Local) obligation.Result {
 
 // DecideSearch decides a search on all the budget's cores.
 func DecideSearch(budget *Budget, search *obligation.Search) obligation.Result {
-	return decide(budget, search.World, func(l *layout, a *account, result *obligation.Result) {
-		newSearch(l, a, search).run(result)
-	})
+	kept := map[*ir.Func]bool{}
+	for {
+		found := decide(budget, search.World, func(l *layout, a *account, result *obligation.Result) {
+			newSearch(l, a, search, kept).run(result)
+		})
+		if found.Verdict != "" {
+			return found
+		}
+	}
 }
 
 type attempt func(*layout, *account, *obligation.Result)

@@ -11,6 +11,7 @@ import (
 // worker computes the successors of states.
 type worker struct {
 	*search
+	bets
 	machine  *machine
 	frames   *view[frame]
 	bags     *view[[]task]
@@ -18,15 +19,15 @@ type worker struct {
 	steps    map[string]transition // the results of post, take and observe
 	key      []byte
 
-	out      *harvest
-	number   int      // the state being expanded, or -1 for Init
-	parent   []uint64 // its words
-	child    []uint64
-	thread   int
-	task     task
-	dropping bool     // a pending task is landing
-	wanted   []uint64 // if set, stop at this successor and tell the move that leads to it
-	visitor  func(ending int) bool
+	out     *harvest
+	number  int      // the state being expanded, or -1 for Init
+	parent  []uint64 // its words
+	child   []uint64
+	thread  int
+	task    task
+	landing bool     // a pending task is landing
+	wanted  []uint64 // if set, stop at this successor and tell the move that leads to it
+	visitor func(ending int) bool
 }
 
 func newWorker(s *search) *worker {
@@ -38,6 +39,7 @@ func newWorker(s *search) *worker {
 	for _, p := range s.programs {
 		w.machine.fit(p)
 	}
+	w.bets = bets{states: s.fieldStates.view(), dropped: map[string]task{}, changes: map[[2]int64]bool{}}
 	w.visitor = w.visit
 	return w
 }
@@ -68,7 +70,7 @@ func (w *worker) pathTo(number int) []obligation.Move {
 
 func (w *worker) expand(number int) {
 	m := w.machine
-	w.number, w.thread, w.dropping = number, -1, false
+	w.number, w.thread, w.from, w.landing = number, -1, -1, false
 	if number < 0 {
 		clear(m.slots)
 		clear(w.parent)
@@ -76,9 +78,7 @@ func (w *worker) expand(number int) {
 		return
 	}
 	copy(w.parent, w.visited.state(number))
-	for slot := slotPending; slot < len(w.packing.slots); slot++ {
-		m.slots[slot] = cell{value: w.packing.slots[slot].get(w.parent)}
-	}
+	w.unpack(w.parent)
 	if w.wanted == nil && w.check(nil) {
 		return
 	}
@@ -93,7 +93,7 @@ func (w *worker) expand(number int) {
 			return
 		}
 	}
-	w.dropping = true
+	w.landing = true
 	pending := m.slots[slotPending].value
 	for i, t := range w.bags.item(pending) {
 		m.write(slotPending, cell{value: w.take(pending, i)})
@@ -101,6 +101,12 @@ func (w *worker) expand(number int) {
 		if m.rewind(0, len(m.unknowns)); stopped {
 			return
 		}
+	}
+}
+
+func (w *worker) unpack(state []uint64) {
+	for slot := slotPending; slot < len(w.packing.slots); slot++ {
+		w.machine.slots[slot] = cell{value: w.packing.slots[slot].get(state)}
 	}
 }
 
@@ -179,10 +185,13 @@ func (w *worker) visit(ending int) bool {
 	}
 	w.out.cases++
 	inWindow, changed := w.pack(ending)
+	if inWindow && w.number >= 0 && w.drops() {
+		w.dropSpent()
+	}
 	switch {
 	case !inWindow:
 		return w.wanted == nil && w.cutOff()
-	case w.dropping && !changed && w.AtRest == nil:
+	case w.landing && !changed && w.AtRest == nil:
 		// A task that lands with no effect might as well stay pending for ever.
 		return false
 	case w.wanted != nil && slices.Equal(w.child, w.wanted):

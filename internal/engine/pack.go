@@ -11,7 +11,9 @@ type packing struct {
 	slots   []bitField // by slot
 	threads []bitField
 	width   int
-	free    int // bits left in the last word
+	// fieldMask has, for each word, the bits that hold the fields of the state.
+	fieldMask []uint64
+	free      int // bits left in the last word
 }
 
 // bitField holds a value's rank in a domain.
@@ -42,6 +44,10 @@ func newPacking(l *layout, threads int, tasks, monitored bool) *packing {
 			d = l.words.domain(l.world.Scope.Domain(part.typ).With(ir.Value{}))
 		}
 		p.slots = append(p.slots, p.field(d))
+	}
+	p.fieldMask = make([]uint64, p.width)
+	for _, f := range p.slots[firstStateSlot:] {
+		p.fieldMask[f.word] |= f.mask << f.shift
 	}
 	return p
 }

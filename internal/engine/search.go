@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -33,6 +34,9 @@ type search struct {
 	frames   *interner[frame]
 	bags     *interner[[]task]
 	monitors *interner[obligation.Monitor]
+
+	fieldStates *interner[[]uint64]
+	kept        map[*ir.Func]bool // the tasks that stay pending even when they are spent
 }
 
 // frame is a paused thread.
@@ -49,11 +53,12 @@ type task struct {
 	key  string
 }
 
-func newSearch(l *layout, a *account, source *obligation.Search) *search {
+func newSearch(l *layout, a *account, source *obligation.Search, kept map[*ir.Func]bool) *search {
 	s := &search{
 		Search: source, layout: l, account: a, cut: map[string]bool{},
 		programs: map[*ir.Func]*program{}, taskIDs: map[*ir.Func]int{}, noteIDs: map[*ir.Note]int{},
 		frames: newInterner(a, "start", frame{}), bags: newInterner[[]task](a, "", nil),
+		fieldStates: newInterner[[]uint64](a, "none", nil), kept: kept,
 	}
 	for _, fn := range slices.Concat([]*ir.Func{s.Init, s.Check, s.AtRest}, s.Threads, s.Environment) {
 		s.compile(fn)
@@ -97,6 +102,7 @@ type harvest struct {
 	stopped   any // what the worker panicked with
 }
 
+// run gives no verdict if it finds that more tasks have to be kept.
 func (s *search) run(result *obligation.Result) {
 	workers := make([]*worker, s.account.budget.cores)
 	for i := range workers {
@@ -104,12 +110,19 @@ func (s *search) run(result *obligation.Result) {
 	}
 	harvests := make([]harvest, batchChunks)
 	workers[0].harvest(&harvests[0], -1, 0)
-	for next, chunks := 0, 1; ; {
+	for next, chunks, betsChecked := 0, 1, 0; ; {
 		for i := range harvests[:chunks] {
 			if s.gather(&harvests[i], result); result.Witness != nil {
 				result.Witness.Moves = append(workers[0].pathTo(harvests[i].failedAt), result.Witness.Moves...)
 				return
 			}
+		}
+		if next == s.visited.count || next > 4*betsChecked {
+			if lost := lostBets(workers); len(lost) > 0 {
+				maps.Copy(s.kept, lost)
+				return
+			}
+			betsChecked = next
 		}
 		if next == s.visited.count {
 			break
