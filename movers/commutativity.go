@@ -22,16 +22,25 @@ func commutativity(l *program.Layer) []obligation.Obligation {
 		calls, plan := l.Plan(s.first, s.second)
 		a, b := calls[0], calls[1]
 		before, take := l.Snapshot(program.Written(l.Fields, s.first, s.second))
-		swappedA, swappedB := a.Again(), b.Again()
-		match, matched := before.Match("the other order", []program.Call{swappedB, swappedA},
-			ir.ReadAll(slices.Concat(swappedA.Results, swappedB.Results)), ir.ReadAll(slices.Concat(a.Results, b.Results)))
+		swapped := func(title string, lateA, earlyB program.Call) ([]ir.Stmt, ir.Expr) {
+			return before.Match(title, []program.Call{earlyB, lateA},
+				ir.ReadAll(slices.Concat(lateA.Results, earlyB.Results)), ir.ReadAll(slices.Concat(a.Results, b.Results)))
+		}
+		match, matched := swapped("the other order", a.Again(), b.Again())
+		goal := append(match, ir.Demand(s.claimed.Pos, matched, ""))
+		mirrorA, declareA := a.Mirror()
+		mirrorB, declareB := b.Mirror()
+		if len(declareA)+len(declareB) > 0 {
+			match, matched = swapped("", mirrorA, mirrorB)
+			goal = append(match, ir.When(ir.Not(matched), goal...))
+		}
 		all = append(all, obligation.Obligation{
 			Rule: "commutativity", Subjects: []string{s.first.Name, s.second.Name}, Pos: s.claimed.Pos,
 			Claim:   fmt.Sprintf("whatever %s then %s can do, they can do in the other order", s.first.Name, s.second.Name),
 			Failure: s.denial() + "it does not commute with " + s.other(),
 			Hint:    commutativityHint(s),
-			Local: l.Local(plan, a.AssumeGate(), b.AssumeGate(), take, a.Run(program.Erased), b.Run(program.Erased),
-				match, []ir.Stmt{ir.Demand(s.claimed.Pos, matched, "")}),
+			Local: l.Local(plan, a.AssumeGate(), b.AssumeGate(), take, declareA, declareB,
+				a.Run(program.Erased), b.Run(program.Erased), goal),
 		})
 	}
 	return all

@@ -17,8 +17,8 @@ import (
 // Where a proof states linearizability, that is its goal, and its ghost code,
 // invariants, contracts and refinements are only the way there. Otherwise each
 // of those is a goal.
-func Unreduced(p *program.Proof, clients []prooffile.Client) []obligation.Obligation {
-	u := unreduced{p, clients}
+func Unreduced(p *program.Proof, search prooffile.Search) []obligation.Obligation {
+	u := unreduced{p, search}
 	all := u.safety()
 	if len(p.Last().Operations) > 0 {
 		real := p.Erased
@@ -35,11 +35,11 @@ func Unreduced(p *program.Proof, clients []prooffile.Client) []obligation.Obliga
 
 type unreduced struct {
 	*program.Proof
-	clients []prooffile.Client
+	search prooffile.Search
 }
 
 func (u unreduced) system(l *program.Layer) *program.System {
-	return &program.System{Proof: u.Proof, Layer: l, Clients: u.clients, GiveUp: u.Search.GiveUp, Unreduced: true, Gates: program.Assumed}
+	return &program.System{Proof: u.Proof, Layer: l, Clients: u.search.Clients, GiveUp: u.search.GiveUp, Unreduced: true, Gates: program.Assumed}
 }
 
 // assumesGhost reports whether what is assumed of an entry point may depend on ghost state.

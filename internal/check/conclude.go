@@ -36,7 +36,7 @@ func (p *plan) conclude() {
 	}
 }
 
-// compare wants each expectation met, and each refutation accounted for.
+// compare wants each expectation met, and each refutation either expected or resting on another.
 func compare(expected []prooffile.Name, obligations []*report.Obligation) *report.Expectation {
 	e := &report.Expectation{}
 	refuted := slices.DeleteFunc(slices.Clone(obligations), func(o *report.Obligation) bool { return o.Verdict != obligation.Refuted })
@@ -47,7 +47,7 @@ func compare(expected []prooffile.Name, obligations []*report.Obligation) *repor
 		}
 	}
 	for _, o := range refuted {
-		if !slices.ContainsFunc(expected, func(want prooffile.Name) bool { return meets(o, want) }) {
+		if len(o.RestsOn) == 0 && !slices.ContainsFunc(expected, func(want prooffile.Name) bool { return meets(o, want) }) {
 			e.Unexpected = append(e.Unexpected, o.ID)
 		}
 	}

@@ -19,7 +19,7 @@ func (p *plan) describe(proof *program.Proof) {
 		}
 	}
 	if slices.ContainsFunc(p.tasks, func(t *task) bool { return t.Search != nil && len(t.Search.Threads) > 0 }) {
-		clients := describeClients(proof, proof.Search.Clients)
+		clients := describeClients(proof, proof.Search)
 		p.report.Clients = &clients
 	}
 	for _, entry := range proof.Real.Entries {
@@ -54,15 +54,15 @@ func assumedOf(entry string, fn *ir.Func, gatesChecked bool) []report.Assumption
 	return all
 }
 
-func describeClients(proof *program.Proof, clients []prooffile.Client) report.Clients {
+func describeClients(proof *program.Proof, search prooffile.Search) report.Clients {
 	described := report.Clients{Calls: []int{}}
 	if len(proof.ClientEntries()) == 0 {
 		return described
 	}
-	for _, client := range clients {
+	for _, client := range search.Clients {
 		described.Calls = append(described.Calls, len(client.Calls))
 	}
-	described.GiveUp = proof.Search.GiveUp && slices.Max(described.Calls) > 1
+	described.GiveUp = search.GiveUp && slices.Max(described.Calls) > 1
 	return described
 }
 

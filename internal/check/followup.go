@@ -11,7 +11,10 @@ import (
 
 // followUpStates bounds each search that follows a failed proof. It is a count
 // and not a time, so that the answer is the same on every machine.
-const followUpStates = 400_000
+const followUpStates = 600_000
+
+// leastGrowth is how much larger one round is than the last, at the least. One that cannot fit is not begun.
+const leastGrowth = 3
 
 // followUp asks whether the protocol is wrong or only its proof. It searches
 // the real actions, in the scope of the first failure, with more and more calls.
@@ -24,16 +27,19 @@ func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 		return nil, nil
 	}
 	in := p.instances[slices.IndexFunc(p.instances, func(in instance) bool { return in.sweep == p.tasks[first].entry.Sweep })]
-	rounds := growing(in.Search.Clients)
+	rounds := growing(in.Search)
 	if len(in.ClientEntries()) == 0 {
-		if len(in.Layers[0].Invariants) == 0 && !slices.ContainsFunc(p.tasks, func(t *task) bool { return t.Rule == "safety" || t.Rule == "contract" }) {
-			// Mover claims alone give the real actions nothing to fail at.
+		if !slices.Contains([]string{"invariant", "contract", "safety"}, p.tasks[first].Rule) {
+			// With no procedure, a mover claim serves no goal that a search could test.
 			return nil, nil
 		}
 		rounds = rounds[len(rounds)-1:]
 	}
 	answer := &report.FollowUp{Verdict: obligation.Undecided, Clients: describeClients(in.Proof, rounds[0]), Sweep: in.sweep}
 	for i, clients := range rounds {
+		if answer.States*leastGrowth > followUpStates {
+			break
+		}
 		tasks := in.enlist(refine.Unreduced(in.Proof, clients), "unreduced", 0)
 		for _, t := range tasks {
 			t.Search.MaxStates = followUpStates
@@ -57,13 +63,14 @@ func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 	return answer, nil
 }
 
-// growing lists ever larger parts of the clients' calls, up to all of them: it adds one call at a time, client by client.
-func growing(clients []prooffile.Client) [][]prooffile.Client {
-	var rounds [][]prooffile.Client
+// growing lists ever larger parts of the clients' calls, up to all of them: it adds one call at a time, client by client,
+// and only then lets clients give up.
+func growing(search prooffile.Search) []prooffile.Search {
+	var rounds []prooffile.Search
 	var current []prooffile.Client
 	for calls, grew := 1, true; grew; calls++ {
 		grew = false
-		for i, client := range clients {
+		for i, client := range search.Clients {
 			if len(client.Calls) < calls {
 				continue
 			}
@@ -71,8 +78,11 @@ func growing(clients []prooffile.Client) [][]prooffile.Client {
 				current = append(current, prooffile.Client{})
 			}
 			current[i].Calls, grew = client.Calls[:calls], true
-			rounds = append(rounds, current)
+			rounds = append(rounds, prooffile.Search{Clients: current})
 		}
+	}
+	if search.GiveUp && len(rounds) > len(search.Clients) {
+		rounds = append(rounds, search)
 	}
 	return rounds
 }

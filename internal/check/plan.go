@@ -162,7 +162,7 @@ func claimsAnything(p *program.Proof) bool {
 
 func (in instance) tasks(reduced bool) []*task {
 	if !reduced {
-		return in.enlist(refine.Unreduced(in.Proof, in.Search.Clients), "unreduced", 0)
+		return in.enlist(refine.Unreduced(in.Proof, in.Search), "unreduced", 0)
 	}
 	var all []*task
 	for i, l := range in.Layers {

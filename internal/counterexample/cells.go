@@ -3,6 +3,7 @@ package counterexample
 import (
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/ir"
@@ -16,7 +17,19 @@ const maxEntries = 4
 func ofModel(field *ir.Var) bool { return token.IsIdentifier(field.Name) }
 
 func whole(field *ir.Var, value ir.Value) report.Cell {
-	return report.Cell{Name: field.Name, Value: field.Type.Format(value)}
+	return report.Cell{Name: field.Name, Value: spelled(field.Type, value)}
+}
+
+// spelled names the fields of a struct, though not those of the structs inside it.
+func spelled(t *ir.Type, v ir.Value) string {
+	if t.Kind != ir.KindStruct {
+		return t.Format(v)
+	}
+	parts := make([]string, len(t.Fields))
+	for i, field := range t.Fields {
+		parts[i] = field.Name + ": " + field.Type.Format(v.Items[i])
+	}
+	return "{" + strings.Join(parts, ", ") + "}"
 }
 
 // show writes the given entries of a field, or all of it if keys is nil.
@@ -32,7 +45,7 @@ func show(field *ir.Var, value ir.Value, keys []ir.Value) []report.Cell {
 	}
 	cells := make([]report.Cell, len(keys))
 	for i, key := range keys {
-		cells[i] = report.Cell{Name: field.Name + "[" + keyType.Format(key) + "]", Value: t.Elem.Format(value.Get(t, key))}
+		cells[i] = report.Cell{Name: field.Name + "[" + keyType.Format(key) + "]", Value: spelled(t.Elem, value.Get(t, key))}
 	}
 	return cells
 }

@@ -45,8 +45,34 @@ func ofLocal(fields []*ir.Var, trace *eval.Trace) *report.Counterexample {
 	if trace.Attempt != nil {
 		n.closest = nil
 		c.Attempt = &report.Attempt{Title: trace.Attempt.Title, Steps: n.steps(trace.Closest)}
+		c.Attempt.Differences = n.differences(trace, c.Steps, c.Attempt.Steps)
 	}
 	return c
+}
+
+// differences compares the end of a run with that of the attempt to match it.
+func (n narrator) differences(trace *eval.Trace, run, attempt []report.Step) []string {
+	last := len(trace.Closest) - 1
+	if len(trace.Attempt.Compares) == 0 || last < 0 || !isNote(trace.Closest[last], ir.Ended) {
+		return nil
+	}
+	var names []string
+	for _, step := range attempt {
+		agrees := func(other report.Step) bool { return other.Call == step.Call && other.Results == step.Results }
+		if name, _, _ := strings.Cut(step.Call, "("); len(attempt) > 1 && !slices.ContainsFunc(run, agrees) {
+			names = append(names, "what "+name+" returns")
+		}
+	}
+	reached := trace.Events[len(trace.Events)-1].State
+	attempted := slices.Clone(reached)
+	for _, field := range trace.Attempt.Compares {
+		i := slices.Index(n.fields, field)
+		attempted[i] = trace.Closest[last].State[i]
+	}
+	for _, cell := range n.changes(reached, attempted) {
+		names = append(names, cell.Name)
+	}
+	return slices.Compact(names)
 }
 
 func ofSearch(search *obligation.Search, trace *eval.Trace) *report.Counterexample {

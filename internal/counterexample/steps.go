@@ -24,9 +24,12 @@ func (n narrator) client(e eval.Event) string {
 }
 
 func values(e eval.Event) string {
-	texts := make([]string, len(e.Args))
-	for i, arg := range e.Stmt.(*ir.Note).Args {
-		texts[i] = arg.Type().Format(e.Args[i])
+	var texts []string
+	note := e.Stmt.(*ir.Note)
+	for i, arg := range note.Args {
+		if v, _ := ir.Root(arg); !note.Func.Erased[v] {
+			texts = append(texts, arg.Type().Format(e.Args[i]))
+		}
 	}
 	return strings.Join(texts, ", ")
 }
@@ -44,6 +47,11 @@ func (n narrator) steps(events []eval.Event) []report.Step {
 			if len(step.Cells) == 0 {
 				continue
 			}
+		case *ir.Assert:
+			if i > 0 && isNote(events[i-1], ir.Began, ir.Landed) {
+				steps[len(steps)-1].Fails = true
+			}
+			continue
 		case *ir.Assume:
 			if i > 0 && isNote(events[i-1], ir.Began) {
 				steps[len(steps)-1].Kind, steps[len(steps)-1].Position = report.Waits, s.Pos
@@ -58,7 +66,8 @@ func (n narrator) steps(events []eval.Event) []report.Step {
 			case ir.Ended:
 				action := &steps[len(steps)-1]
 				action.Results, action.Cells = values(e), n.changes(began.State, e.State)
-				if s.Func.Role == ir.Init && len(action.Cells) == 0 {
+				wasGhost := s.Func.Erased != nil && action.Results == "" && len(ir.Touches(s.Func.Body)) == 0
+				if wasGhost || s.Func.Role == ir.Init && len(action.Cells) == 0 {
 					steps = steps[:len(steps)-1]
 				}
 				continue

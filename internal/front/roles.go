@@ -64,6 +64,14 @@ func firstImpure(body []ir.Stmt) ir.Stmt {
 	return first
 }
 
+// startsWith reports whether a key is the replica, or a struct whose first field is.
+func startsWith(key ir.Expr, replica *ir.Var) bool {
+	if parts, ok := key.(*ir.Compose); ok && len(parts.Items) > 0 {
+		key = parts.Items[0]
+	}
+	return samePath(key, ir.Read(replica))
+}
+
 // checkReplica makes sure that an action with at=r touches only r's entries of the real state.
 func checkReplica(action *ir.Func) {
 	if action.At == nil {
@@ -74,12 +82,13 @@ func checkReplica(action *ir.Func) {
 		visit = func(x ir.Expr) {
 			switch x := x.(type) {
 			case *ir.Index:
-				if _, direct := x.X.(*ir.Ref); direct && x.X.Type().Kind != ir.KindSeq && samePath(x.Key, ir.Read(action.At)) {
+				if _, direct := x.X.(*ir.Ref); direct && x.X.Type().Kind != ir.KindSeq && startsWith(x.Key, action.At) {
+					visit(x.Key)
 					return
 				}
 			case *ir.Ref:
 				if x.Var.State && !x.Var.Ghost {
-					refuseAt(s.Position(), "%s runs at %s, so it may use %s only as %[3]s[%[2]s]: index it by the parameter itself, or make it ghost",
+					refuseAt(s.Position(), "%s runs at %s, so it may use %s only as %[3]s[%[2]s]: index it by the parameter itself or by a struct literal that starts with it, or make it ghost",
 						action.Name, action.At.Name, x.Var.Name)
 				}
 			}

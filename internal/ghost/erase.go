@@ -15,6 +15,10 @@ func (f *Flow) Erase(fn *ir.Func) *ir.Func {
 	erased := *fn
 	erased.Body = f.eraseList(fn.Body)
 	erased.Requires = slices.DeleteFunc(slices.Clone(fn.Requires), f.readsGhost)
+	erased.Erased = ir.VarSet{}
+	for _, v := range slices.Concat(fn.Params, fn.Results) {
+		erased.Erased[v] = f.sourceOf(v) != nil
+	}
 	return &erased
 }
 

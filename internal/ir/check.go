@@ -13,7 +13,10 @@ type (
 		// Near and their neighbours.
 		Widen bool
 		Near  []Expr
-		Title string // if set, a counterexample shows the run of Body that came closest
+		// With a Title, a counterexample shows the run of Body that came closest,
+		// and how the fields in Compares differ after it.
+		Title    string
+		Compares []*Var
 	}
 	// Accept ends the enclosing Exists with true.
 	Accept struct{ At }

@@ -56,4 +56,5 @@ type Func struct {
 	Client   *Var    // client=: in a search, the number of the calling client
 	Requires []*Func // predicates whose Params are this function's own
 	Body     []Stmt
+	Erased   VarSet // once ghost code is erased, the Params and Results that it leaves zero
 }

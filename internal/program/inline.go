@@ -45,6 +45,8 @@ type Call struct {
 	Results []*ir.Var
 	Late    bool                        // nobody waits for it
 	Ensures func(*ir.Ensures) []ir.Stmt // what to make of its Ensures; nil drops them
+
+	choose func(*ir.Choose) []ir.Stmt // if set, what to make of its choices
 }
 
 // AnyCall is a call with any arguments, and the statements that choose them.
@@ -78,12 +80,16 @@ func (c Call) Run(gates Gates) []ir.Stmt {
 		[]ir.Stmt{&ir.Note{At: c.At, Kind: began, Func: fn, Args: ir.ReadAll(fn.Params)}},
 		ir.Declare(fn.Results, nil),
 		ir.Rewrite(fn.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
-			ensures, ok := s.(*ir.Ensures)
-			if ok && c.Ensures != nil {
-				return c.Ensures(ensures), true
-			}
-			if ok {
-				return nil, true
+			switch s := s.(type) {
+			case *ir.Ensures:
+				if c.Ensures == nil {
+					return nil, true
+				}
+				return c.Ensures(s), true
+			case *ir.Choose:
+				if c.choose != nil {
+					return c.choose(s), true
+				}
 			}
 			return gates.Apply(s)
 		}),

@@ -54,7 +54,26 @@ func (s Snapshot) Match(title string, calls []Call, got, wanted []ir.Expr) ([]ir
 	}
 	body = append(body, ir.When(ir.And(same...), &ir.Accept{}))
 	matched := ir.NewVar("matched", ir.Bool)
-	return append(take, &ir.Exists{Var: matched, Body: body, Widen: true, Near: near, Title: title}), ir.Read(matched)
+	return append(take, &ir.Exists{Var: matched, Body: body, Widen: true, Near: near, Title: title, Compares: s.fields}), ir.Read(matched)
+}
+
+// Mirror makes the call remember its choices, and returns one that repeats
+// them. That is the likeliest match, and trying it first reads far fewer cells.
+func (c *Call) Mirror() (mirror Call, declare []ir.Stmt) {
+	made, picked := map[*ir.Var]*ir.Var{}, map[*ir.Var]*ir.Var{}
+	for _, choice := range ir.Find[*ir.Choose](c.Action.Body) {
+		v := choice.Var
+		made[v], picked[v] = ir.NewVar("made", ir.Bool), ir.NewVar(v.Name, v.Type)
+		declare = append(declare, ir.Declare([]*ir.Var{made[v], picked[v]}, nil)...)
+	}
+	c.choose = func(s *ir.Choose) []ir.Stmt {
+		return []ir.Stmt{s, ir.Set(ir.Read(made[s.Var]), ir.True), ir.Set(ir.Read(picked[s.Var]), ir.Read(s.Var))}
+	}
+	mirror = c.Again()
+	mirror.choose = func(s *ir.Choose) []ir.Stmt {
+		return []ir.Stmt{&ir.Assume{Cond: ir.Read(made[s.Var])}, &ir.Let{Var: s.Var, Value: ir.Read(picked[s.Var])}}
+	}
+	return mirror, declare
 }
 
 // Observable lists the fields that a refinement compares: the visible ones and the issued ids.

@@ -58,6 +58,7 @@ type Step struct {
 	Client   string   `json:"client,omitempty"`
 	Call     string   `json:"call,omitempty"`
 	Results  string   `json:"results,omitempty"`
+	Fails    bool     `json:"fails,omitempty"`
 	Cells    []Cell   `json:"cells,omitempty"` // what it changed; after other threads, the cells that matter
 	Position diag.Pos `json:"position,omitzero"`
 }
@@ -66,6 +67,8 @@ type Step struct {
 type Attempt struct {
 	Title string `json:"title"`
 	Steps []Step `json:"steps"`
+	// Differences names the results and the cells in which it ends otherwise.
+	Differences []string `json:"differences,omitempty"`
 }
 
 // Failure is the place where a run goes wrong.

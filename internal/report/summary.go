@@ -13,14 +13,12 @@ const maxAssumptions = 6
 func (p *page) summary(proof *Proof) {
 	p.line("%s: %s", proof.File, standing(proof))
 	for _, layer := range proof.Layers {
-		if layer.Name != "" {
+		indent := "  "
+		if len(proof.Layers) > 1 {
 			p.line("  layer %s: %s", layer.Name, layer.Verdict)
+			indent = "    "
 		}
 		for _, claim := range layer.Claims {
-			indent := "  "
-			if layer.Name != "" {
-				indent = "    "
-			}
 			p.list(indent+claim.Kind, claim.Items)
 		}
 	}
@@ -51,7 +49,7 @@ func standing(proof *Proof) string {
 	case proof.Outcome() == obligation.Holds:
 		return "refuted by " + strings.Join(e.Expected, ", ") + ", as expected"
 	case len(e.Unexpected) > 0:
-		return "refuted, but not as expected: nothing under `expect` accounts for " + strings.Join(e.Unexpected, ", ")
+		return "refuted, but `expect` does not name " + e.Unexpected[0]
 	default:
 		return fmt.Sprintf("%s, but it was expected to be refuted by %s", proof.Verdict, strings.Join(e.Missing, ", "))
 	}

@@ -31,11 +31,11 @@ func with(proof *Proof, verdict obligation.Verdict) []*Obligation {
 	return slices.DeleteFunc(slices.Clone(proof.Obligations), func(o *Obligation) bool { return o.Verdict != verdict })
 }
 
-// once drops an obligation that a further scope only repeats.
+// once drops an obligation that a further scope or a later layer only repeats.
 func once(all []*Obligation) []*Obligation {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(all, func(o *Obligation) bool {
-		id := strings.TrimSuffix(o.ID, "@"+o.Sweep)
+		id := strings.TrimPrefix(strings.TrimSuffix(o.ID, "@"+o.Sweep), o.Layer) + o.Message
 		defer func() { seen[id] = true }()
 		return seen[id]
 	})
@@ -51,7 +51,7 @@ func (p *page) headline(o *Obligation) {
 
 func (p *page) refutation(o *Obligation) {
 	p.headline(o)
-	p.counterexample(o.Counterexample)
+	p.counterexample(o.Counterexample, o.Position)
 	p.paragraph("  ", o.Hint)
 	if len(o.RestsOn) > 0 {
 		p.paragraph("  ", "This rests on "+o.RestsOn[0]+", which does not hold: mend that first.")
@@ -60,16 +60,22 @@ func (p *page) refutation(o *Obligation) {
 }
 
 func (p *page) refutations(proof *Proof) {
-	refuted := once(with(proof, obligation.Refuted))
-	for i, o := range refuted {
-		if i < maxShown {
-			p.refutation(o)
-		} else {
-			p.headline(o)
+	var rest []*Obligation
+	shown, explained := 0, map[string]bool{}
+	for _, o := range once(with(proof, obligation.Refuted)) {
+		// A failure that may only follow from another gets one counterexample for its rule.
+		if shown == maxShown || len(o.RestsOn) > 0 && explained[o.Rule] {
+			rest = append(rest, o)
+			continue
 		}
+		p.refutation(o)
+		shown, explained[o.Rule] = shown+1, true
 	}
-	if len(refuted) > maxShown {
-		p.line("  --format json has the counterexamples of the last %d.\n", len(refuted)-maxShown)
+	for _, o := range rest {
+		p.headline(o)
+	}
+	if len(rest) > 0 {
+		p.line("  --format json has the counterexamples of these.\n")
 	}
 }
 
@@ -79,10 +85,12 @@ func (p *page) doubts(proof *Proof) {
 	for shown := 0; len(undecided) > 0 && shown < maxShown; shown++ {
 		first, before := undecided[0], len(undecided)
 		undecided = slices.DeleteFunc(undecided, func(o *Obligation) bool { return o.Message == first.Message })
-		p.line("%s: undecided whether %s: %s [%s]", first.Position, first.Claim, first.Message, first.Rule)
+		p.line("%s: undecided: %s [%s]", first.Position, first.Message, first.Rule)
+		open := "Still to be shown: " + first.Claim
 		if others := before - len(undecided) - 1; others > 0 {
-			p.line("  The same goes for %s.", plural(others, "more obligation"))
+			open += "; and " + plural(others, "more obligation")
 		}
+		p.paragraph("  ", open+".")
 		p.paragraph("  ", first.Hint)
 		p.line("")
 	}
@@ -102,7 +110,7 @@ func (p *page) followUp(f *FollowUp) {
 	case f.Verdict == obligation.Undecided:
 		p.paragraph("", question+"A short search of the real actions could not tell. --no-reduce searches for longer.")
 	case f.Partial:
-		p.paragraph("", fmt.Sprintf("%sPerhaps only the proof: the real actions never fail with %s (%s). --no-reduce searches with all the calls.",
+		p.paragraph("", fmt.Sprintf("%sPerhaps only the proof: the real actions never fail with %s (%s). --no-reduce searches further.",
 			question, clients, plural(f.States, "state")))
 	default:
 		p.paragraph("", fmt.Sprintf("%sOnly the proof, as far as this scope shows: the real actions never fail with %s (%s).",

@@ -11,7 +11,7 @@ import (
 // A longer run is shown by its two ends.
 const maxSteps = 60
 
-func (p *page) counterexample(c *Counterexample) {
+func (p *page) counterexample(c *Counterexample, headline diag.Pos) {
 	p.labelledCalls(c.Calls)
 	p.history(c.History)
 	var rows [][]string
@@ -27,7 +27,10 @@ func (p *page) counterexample(c *Counterexample) {
 		rows = append(rows, stepRows(c.Attempt.Title, c.Attempt.Steps)...)
 	}
 	p.table("  ", rows)
-	if f := c.Failure; f != nil && f.Position.File != "" {
+	if c.Attempt != nil && len(c.Attempt.Differences) > 0 {
+		p.line("  they differ in %s", strings.Join(c.Attempt.Differences, " and "))
+	}
+	if f := c.Failure; f != nil && f.Position.File != "" && f.Position != headline {
 		p.line("  fails at %s: %s", f.Position, f.Text)
 	} else if f != nil {
 		p.line("  fails: %s", f.Text)
@@ -114,6 +117,9 @@ func (s Step) describe() (what, effect string) {
 		return s.Call, "waits here"
 	case Lands:
 		s.Call = "late " + s.Call
+	}
+	if s.Fails {
+		return s.Call, "fails"
 	}
 	if s.Results != "" {
 		effects = append(effects, "returns "+s.Results)

@@ -29,6 +29,7 @@ type State struct {
 	A     [3]int
 	M     map[Node]int
 	Up    map[Node]bool
+	Pairs map[[2]Node]int
 	Box   Box
 	Set   actions.Set[Node]
 	Queue actions.Seq[int]
