@@ -204,6 +204,7 @@ func TestEraseSignature(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := &ir.Func{Name: "Echo", Params: callee.Params, Results: callee.Results, Requires: []*ir.Func{kept}}
+	want.Erased = ir.VarSet{callee.Params[0]: true, callee.Results[0]: true}
 	if got := flow.Erase(callee); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

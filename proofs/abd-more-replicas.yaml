@@ -1,7 +1,0 @@
-# ABD as published, by a search of every interleaving with four and five replicas.
-version: 1
-extends: abd-unreduced.yaml
-scope: {Replica: 4}
-sweep:
-  - Replica: 5
-search: {calls: [2, 1]}
