@@ -27,12 +27,12 @@ func commutativity(l *program.Layer) []obligation.Obligation {
 				ir.ReadAll(slices.Concat(lateA.Results, earlyB.Results)), ir.ReadAll(slices.Concat(a.Results, b.Results)))
 		}
 		match, matched := swapped("the other order", a.Again(), b.Again())
-		goal := append(match, ir.Demand(s.claimed.Pos, matched, ""))
+		goal := slices.Concat(match, []ir.Stmt{ir.Demand(s.claimed.Pos, matched, "")})
 		mirrorA, declareA := a.Mirror()
 		mirrorB, declareB := b.Mirror()
 		if len(declareA)+len(declareB) > 0 {
 			match, matched = swapped("", mirrorA, mirrorB)
-			goal = append(match, ir.When(ir.Not(matched), goal...))
+			goal = slices.Concat(match, []ir.Stmt{ir.When(ir.Not(matched), goal...)})
 		}
 		all = append(all, obligation.Obligation{
 			Rule: "commutativity", Subjects: []string{s.first.Name, s.second.Name}, Pos: s.claimed.Pos,

@@ -18,10 +18,10 @@ func abstraction(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
 	for _, step := range l.Abstractions {
 		calls, plan := l.Plan(step.From)
-		real, abstract := calls[0], calls[0].Of(step.To)
+		concrete, abstract := calls[0], calls[0].Of(step.To)
 		before, take := l.Snapshot(program.Written(l.Fields, step.From, step.To))
-		match, matched := before.Match("abstract", []program.Call{abstract}, ir.ReadAll(abstract.Results), ir.ReadAll(real.Results))
-		local := l.Local(plan, abstract.AssumeGate(), take, real.Run(program.Checked), match, []ir.Stmt{ir.Demand(step.To.Pos, matched, "")})
+		match, matched := before.Match("abstract", []program.Call{abstract}, ir.ReadAll(abstract.Results), ir.ReadAll(concrete.Results))
+		local := l.Local(plan, abstract.AssumeGate(), take, concrete.Run(program.Checked), match, []ir.Stmt{ir.Demand(step.To.Pos, matched, "")})
 		if l.Previous != nil {
 			for _, claim := range l.Previous.Invariants {
 				if !slices.Contains(local.Premises, claim) {

@@ -14,14 +14,14 @@ import (
 
 // specification is a sequential object: atomic actions on a state of their own.
 type specification struct {
-	real    *program.Layer
+	layer   *program.Layer
 	actions map[string]*ir.Func // by entry point
 	// assumesGates excuses a history in which a gate can fail. Otherwise a call cannot take effect there.
 	assumesGates bool
 }
 
-func newSpecification(real *program.Layer) *specification {
-	return &specification{real: real, actions: map[string]*ir.Func{}}
+func newSpecification(layer *program.Layer) *specification {
+	return &specification{layer: layer, actions: map[string]*ir.Func{}}
 }
 
 func (s *specification) add(entry string, action *ir.Func) { s.actions[entry] = action }
@@ -30,7 +30,7 @@ func (s *specification) has(entry string) bool { return s.actions[entry] != nil 
 
 func (s *specification) start() *history {
 	h := &history{spec: s, worlds: map[string]world{}}
-	for _, outcome := range eval.Outcomes(s.real.Scope, s.real.Fields, s.real.Init, eval.ZeroState(s.real.Fields), nil) {
+	for _, outcome := range eval.Outcomes(s.layer.Scope, s.layer.Fields, s.layer.Init, eval.ZeroState(s.layer.Fields), nil) {
 		h.add(world{state: outcome.State})
 	}
 	return h
@@ -171,7 +171,7 @@ func (h *history) gaveUp(at int) *history {
 func (h *history) rested(note *ir.Note, values []ir.Value) obligation.Judgement {
 	inWindow := true
 	for i, field := range note.Args {
-		ir.Scalars(field.Type(), values[i], func(t *ir.Type, v ir.Value) { inWindow = inWindow && h.spec.real.Scope.Domain(t).Has(v) })
+		ir.Scalars(field.Type(), values[i], func(t *ir.Type, v ir.Value) { inWindow = inWindow && h.spec.layer.Scope.Domain(t).Has(v) })
 	}
 	if len(h.pending) > 0 || !inWindow {
 		return obligation.Fine
@@ -180,7 +180,7 @@ func (h *history) rested(note *ir.Note, values []ir.Value) obligation.Judgement 
 		agrees := true
 		for i, field := range note.Args {
 			root, _ := ir.Root(field)
-			agrees = agrees && values[i].Equal(w.state[slices.Index(h.spec.real.Fields, root)])
+			agrees = agrees && values[i].Equal(w.state[slices.Index(h.spec.layer.Fields, root)])
 		}
 		if agrees {
 			return obligation.Fine
@@ -214,13 +214,13 @@ func (h *history) takeEffect(produced []ir.Expr) obligation.Judgement {
 
 func (s *specification) outcomes(call pendingCall, state []ir.Value, produced []ir.Expr) (outcomes []eval.Outcome, fails bool) {
 	failed := func(o eval.Outcome) bool { return o.Failure != nil }
-	outcomes = eval.Outcomes(s.real.Scope, s.real.Fields, call.action, state, call.args)
+	outcomes = eval.Outcomes(s.layer.Scope, s.layer.Fields, call.action, state, call.args)
 	if slices.ContainsFunc(outcomes, failed) {
 		return nil, true
 	}
 	if ir.Has[*ir.Choose](call.action.Body) {
 		near := slices.Concat(produced, constants(ir.ReadAll(call.action.Params), call.args))
-		outcomes = slices.DeleteFunc(eval.Matching(s.real.World, call.action, state, call.args, near), failed)
+		outcomes = slices.DeleteFunc(eval.Matching(s.layer.World, call.action, state, call.args, near), failed)
 	}
 	return outcomes, false
 }

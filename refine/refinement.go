@@ -81,8 +81,8 @@ func (m *matcher) run() []ir.Stmt {
 		}
 		checkGuess = append(checkGuess, &ir.Assume{Cond: ir.AllEqual(ir.ReadAll(m.guess), results)})
 	}
-	last, isMatch := m.match("specified", results)
-	lastMatches := append(last, m.demand(isMatch, "no block does what "+m.step.To.Name+" does"))
+	lastMatches, isMatch := m.match("specified", results)
+	lastMatches = append(lastMatches, m.demand(isMatch, "no block does what "+m.step.To.Name+" does"))
 	changedBefore := ir.Read(m.Changed)
 	return slices.Concat(m.Run(flat), checkGuess, []ir.Stmt{&ir.If{
 		Cond: changedBefore,

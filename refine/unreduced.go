@@ -21,14 +21,14 @@ func Unreduced(p *program.Proof, search prooffile.Search) []obligation.Obligatio
 	u := unreduced{p, search}
 	all := u.safety()
 	if len(p.Last().Operations) > 0 {
-		real := p.Erased
+		searched := p.Erased
 		if u.assumesGhost() {
-			real = p.Real
+			searched = p.Real
 		}
-		if slices.ContainsFunc(slices.Concat(real.Actions, real.Procedures, []*ir.Func{real.Init}), program.HasGate) {
-			all = append(all, u.gate(real))
+		if slices.ContainsFunc(slices.Concat(searched.Actions, searched.Procedures, []*ir.Func{searched.Init}), program.HasGate) {
+			all = append(all, u.gate(searched))
 		}
-		return append(all, linearizable(u.system(real)))
+		return append(all, linearizable(u.system(searched)))
 	}
 	return slices.Concat(all, u.invariant(), u.contract(), []obligation.Obligation{u.gate(p.Real)}, u.refinement())
 }

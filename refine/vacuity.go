@@ -26,7 +26,7 @@ func vacuity(l *program.Layer) []obligation.Obligation {
 	}
 	for _, action := range l.Actions {
 		calls, plan := l.Plan(action)
-		name, admitted := action.Name, append(plan, calls[0].AssumeGate()...)
+		name, admitted := action.Name, slices.Concat(plan, calls[0].AssumeGate())
 		switch assumed := program.HasGate(action) || len(action.Requires) > 0; {
 		case isClaimed(l, action):
 			want([]string{name}, action, name+" can run", name+" can run in no state of the scope", admitted, calls[0].Run(program.Assumed))

@@ -16,7 +16,6 @@ type premises struct {
 	invariants []*ir.Func
 	programs   map[*ir.Func]*program
 	instances  []*constraint // of the invariants; nil until first needed
-	facts      []*constraint
 	active     []*constraint // those that ruled a path out most recently come first
 	blamed     []*constraint
 }

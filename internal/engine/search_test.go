@@ -85,7 +85,9 @@ func (m *maker) threaded() *obligation.Search {
 		World: m.world, Init: &ir.Func{}, Environment: []*ir.Func{m.function()},
 		Check: &ir.Func{Body: []ir.Stmt{&ir.Assert{Cond: m.likely()}}},
 	}
-	m.extra = func() ir.Stmt { return oneOf[ir.Stmt](m, &ir.Pause{}, &ir.Post{Task: task, Args: []ir.Expr{m.value(0)}}) }
+	m.extra = func() ir.Stmt {
+		return oneOf[ir.Stmt](m, &ir.Pause{}, &ir.Post{Task: task, Args: []ir.Expr{m.value(0)}})
+	}
 	for range 2 {
 		search.Threads = append(search.Threads, &ir.Func{Name: "t", Body: m.list(7, 1)})
 	}

@@ -11,7 +11,7 @@ import (
 // SeqLength is the scope's name for the number of items in a sequence.
 var SeqLength = &Type{Kind: KindInt, Name: "len", Bits: 64, Signed: true}
 
-// Domain is the values that a scope gives one scalar type, in ascending order.
+// Domain is the values that a scope gives one scalar type. Those of a proof are in ascending order.
 type Domain struct {
 	Exact bool    // a size: the type has no other values
 	First int64   // with Count, a run of integers

@@ -193,10 +193,10 @@ func (b *builder) collect(l *Layer) {
 	}
 }
 
-func (b *builder) layers(real *Layer) ([]*Layer, error) {
+func (b *builder) layers(written *Layer) ([]*Layer, error) {
 	sources := b.source.Layers
 	hasContract := func(fn *ir.Func) bool { return len(Claims(fn)) > 0 }
-	if len(sources[0].Abstract) > 0 && slices.ContainsFunc(real.Actions, hasContract) {
+	if len(sources[0].Abstract) > 0 && slices.ContainsFunc(written.Actions, hasContract) {
 		// The contracts of the real actions need a layer in which those still run.
 		first := prooffile.Layer{Name: "contracts", Pos: sources[0].Pos, Invariants: sources[0].Invariants}
 		sources = slices.Concat([]prooffile.Layer{first}, sources)
@@ -204,8 +204,8 @@ func (b *builder) layers(real *Layer) ([]*Layer, error) {
 	var layers []*Layer
 	var previous *Layer
 	for _, source := range sources {
-		layer := *real
-		layer.callees = maps.Clone(real.callees)
+		layer := *written
+		layer.callees = maps.Clone(written.callees)
 		if layer.Previous = previous; previous != nil {
 			previous.Next, layer.callees = &layer, b.leftBy(previous)
 		}

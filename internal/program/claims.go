@@ -45,19 +45,19 @@ func among(l *Layer, funcs []*ir.Func, name prooffile.Name, what string) (*ir.Fu
 func (b *builder) abstract(l *Layer, source prooffile.Layer) error {
 	replaced := map[string]*ir.Func{}
 	for _, pair := range source.Abstract {
-		real, err := among(l, l.Actions, pair.Key, "an action")
+		concrete, err := among(l, l.Actions, pair.Key, "an action")
 		if err != nil {
 			return err
 		}
 		abstract := b.funcs[pair.Value.Text]
-		if replaced[real.Name] != nil || abstract.Name == real.Name {
-			return diag.Errorf(pair.Key.Pos, "%s needs exactly one abstraction, other than itself", real.Name)
+		if replaced[concrete.Name] != nil || abstract.Name == concrete.Name {
+			return diag.Errorf(pair.Key.Pos, "%s needs exactly one abstraction, other than itself", concrete.Name)
 		}
-		if err := sameSignature(real, abstract, pair.Value.Pos); err != nil {
+		if err := sameSignature(concrete, abstract, pair.Value.Pos); err != nil {
 			return err
 		}
-		replaced[real.Name] = abstract
-		l.Abstractions = append(l.Abstractions, Step{Name: pair.Key.Text, From: asPreviously(l, real), To: abstract})
+		replaced[concrete.Name] = abstract
+		l.Abstractions = append(l.Abstractions, Step{Name: pair.Key.Text, From: asPreviously(l, concrete), To: abstract})
 	}
 	for name, fn := range l.callees {
 		if replaced[fn.Name] != nil {

@@ -59,7 +59,7 @@ func (p *page) list(label string, items []string) {
 }
 
 // table aligns rows in columns, and leaves out a column that is empty.
-func (p *page) table(indent string, rows [][]string) {
+func (p *page) table(rows [][]string) {
 	var widths []int
 	for _, row := range rows {
 		for i, text := range row {
@@ -70,7 +70,7 @@ func (p *page) table(indent string, rows [][]string) {
 		}
 	}
 	for _, row := range rows {
-		line := indent
+		line := "  "
 		for i, text := range row {
 			if widths[i] > 0 {
 				line += text + strings.Repeat(" ", widths[i]-width(text)+2)

@@ -20,13 +20,13 @@ func (p *page) counterexample(c *Counterexample, headline diag.Pos) {
 	}
 	if len(rows) > 0 {
 		rows[0][0] = "from"
-		p.table("  ", rows)
+		p.table(rows)
 	}
 	rows = stepRows("run", c.Steps)
 	if c.Attempt != nil {
 		rows = append(rows, stepRows(c.Attempt.Title, c.Attempt.Steps)...)
 	}
-	p.table("  ", rows)
+	p.table(rows)
 	if c.Attempt != nil && len(c.Attempt.Differences) > 0 {
 		p.line("  they differ in %s", strings.Join(c.Attempt.Differences, " and "))
 	}
@@ -46,7 +46,7 @@ func (p *page) labelledCalls(calls []LabelledCall) {
 		}
 		rows = append(rows, []string{mark, call.Label, call.Name, call.Position.String(), call.Remark})
 	}
-	p.table("  ", rows)
+	p.table(rows)
 }
 
 // history draws each call as an interval on one time line.
@@ -70,7 +70,7 @@ func (p *page) history(operations []Operation) {
 	}
 	if len(rows) > 0 {
 		rows[0][0] = "history"
-		p.table("  ", rows)
+		p.table(rows)
 	}
 }
 
