@@ -15,6 +15,7 @@ type Model struct {
 	Funcs      []*Func          // actions, specifications and procedures, in source order
 	Predicates map[string]*Func // the bool methods that the proof names
 	Scalars    map[string]*Type // every integer and string type that a scope may name
+	History    *History         // set if any action has a Part
 }
 
 // Var is a field of the state, a parameter, a result or a local. Its identity is its pointer.
@@ -50,10 +51,13 @@ type Func struct {
 	Role     Role
 	Params   []*Var
 	Results  []*Var
-	Linear   []*Var  // linear=
-	At       *Var    // at=
-	Piece    *Var    // piece=: the call holds only replica At's share of this linear value
-	Client   *Var    // client=: in a search, the number of the calling client
+	Linear   []*Var // linear=
+	At       *Var   // at=
+	Piece    *Var   // piece=: the call holds only replica At's share of this linear value
+	Client   *Var   // client=: in a search, the number of the calling client
+	Part     Part
+	Self     *Var    // self=: the replica that runs a Part
+	Effect   string  // effect=: the action that takes the results as its Inputs
 	Requires []*Func // predicates whose Params are this function's own
 	Body     []Stmt
 	Erased   VarSet // once ghost code is erased, the Params and Results that it leaves zero

@@ -17,17 +17,19 @@ type Pair struct{ Key, Value Name }
 
 // Proof is a proof file, merged with those that it extends.
 type Proof struct {
-	Path      string // absolute
-	Model     Name   // a folder, relative to ModelDir, or an import path
-	ModelDir  string // the folder of the file that named the model
-	Replace   []Name // Go declarations, a base's first, each at the position of its first character
-	Omit      []Name // actions and procedures to leave out
-	Scope     []ScopeEntry
-	Sweep     [][]ScopeEntry // further scopes, each overriding Scope
-	Layers    []Layer        // at least one
-	Search    Search
-	Unreduced bool   // reduce: false
-	Expect    []Name // each a rule's name, optionally followed by subjects
+	Path       string // absolute
+	Model      Name   // a folder, relative to ModelDir, or an import path
+	ModelDir   string // the folder of the file that named the model
+	Replace    []Name // Go declarations, a base's first, each at the position of its first character
+	Omit       []Name // actions and procedures to leave out
+	Scope      []ScopeEntry
+	Sweep      [][]ScopeEntry // further scopes, each overriding Scope
+	Layers     []Layer        // at least one
+	Search     Search
+	Runs       Runs
+	Replicated *Replicated // nil unless the proof has that key
+	Unreduced  bool        // reduce: false
+	Expect     []Name      // each a rule's name, optionally followed by subjects
 }
 
 // Layer is one step of a proof. Its lists keep the order of the file.
@@ -37,12 +39,47 @@ type Layer struct {
 	Invariants []Name
 	Hide       []Name
 	Always     []Name
+	Idempotent []Name
 
 	Abstract     []Pair
 	Movers       []Pair // each value is right, left, both or none
 	Refines      []Pair
 	Linearizable []Pair
 }
+
+// Runs is the claims about the runs of the real program.
+type Runs struct {
+	Sometimes    []Name
+	DeadlockFree *Name // nil if not claimed; Text is empty, or the predicate of the states in which it may stop
+	Terminates   *Name // nil if not claimed; only Pos is set
+	Eventually   []Name
+	LeadsTo      []Pair
+	Fair         []Name
+}
+
+// Replicated says what system to build around a replicated type.
+type Replicated struct {
+	Pos        diag.Pos
+	Delivery   Name // one of Deliveries
+	Replicas   int  // 0 if not given
+	Operations int
+	Restarts   int
+	Mailbox    int
+	Steps      int
+	Promises   []Name
+}
+
+// The deliveries, as a proof file names them.
+const (
+	Total       = "total"
+	Causal      = "causal"
+	FIFO        = "fifo"
+	ExactlyOnce = "exactly-once"
+	Lossy       = "lossy"
+)
+
+// Deliveries lists them from the strongest to the weakest.
+var Deliveries = []string{Total, Causal, FIFO, ExactlyOnce, Lossy}
 
 // Search is the clients that a search runs.
 type Search struct {
