@@ -161,7 +161,10 @@ func (l *lowerer) storeAll(targets, values []ir.Expr) {
 			}
 			continue
 		}
-		if root, _ := ir.Root(target); root == nil || !root.State && !l.mutable[root] {
+		switch root, _ := ir.Root(target); {
+		case root != nil && root == l.other:
+			refuseAt(l.at.Pos, "this changes %s, another replica's state, which a merge only reads: change the receiver, or a local copy", root.Name)
+		case root == nil || !root.State && !l.mutable[root]:
 			refuseAt(l.at.Pos, "this changes a variable that is read-only here: copy it to a local first")
 		}
 		assign.Targets, assign.Values = append(assign.Targets, target), append(assign.Values, values[i])

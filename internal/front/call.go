@@ -34,6 +34,8 @@ func (l *lowerer) call(e *ast.CallExpr) []ir.Expr {
 	switch fn := l.functions[object.Origin()]; {
 	case fn != nil:
 		return l.callModel(e, fn)
+	case inActions(object) && object.Name() == "Before":
+		return []ir.Expr{l.before(e)}
 	case inActions(object) && object.Signature().Recv() != nil:
 		return l.collectionMethod(e, object.Name())
 	case inActions(object):

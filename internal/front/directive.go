@@ -20,25 +20,42 @@ const directivePrefix = "//mover:"
 
 var directiveForms = map[string]struct {
 	role    ir.Role
+	part    ir.Part
 	options []string
 }{
-	"action":    {ir.Action, []string{"linear", "at", "piece"}},
-	"spec":      {ir.Spec, []string{"linear", "at", "piece"}},
-	"procedure": {ir.Procedure, []string{"linear", "client"}},
-	"init":      {ir.Init, nil},
+	"action":    {ir.Action, ir.NoPart, []string{"linear", "at", "piece"}},
+	"spec":      {ir.Spec, ir.NoPart, []string{"linear", "at", "piece"}},
+	"procedure": {ir.Procedure, ir.NoPart, []string{"linear", "client"}},
+	"init":      {ir.Init, ir.NoPart, nil},
+	"operation": {ir.Action, ir.PartOperation, []string{"self", "effect"}},
+	"send":      {ir.Action, ir.PartSend, []string{"self", "effect"}},
+	"effect":    {ir.Action, ir.PartEffect, []string{"self"}},
+	"merge":     {ir.Action, ir.PartMerge, []string{"self"}},
+	"query":     {ir.Action, ir.PartQuery, []string{"self"}},
+	"restart":   {ir.Action, ir.PartRestart, []string{"self"}},
 }
 
+var (
+	directiveNames = slices.Sorted(maps.Keys(directiveForms))
+	anyDirective   = "(?:" + strings.Join(directiveNames, "|") + ")"
+)
+
 // nearDirective matches what was meant as a directive, and leaves prose about movers alone.
-var nearDirective = regexp.MustCompile(`(?im)^//\s*\w+:(?:action|spec|procedure|init)(?:\s|$)|` +
+var nearDirective = regexp.MustCompile(`(?im)^//\s*\w+:` + anyDirective + `(?:\s|$)|` +
 	`^(?:/[/*]+)?[\s*]*move(?:rs?|rcheck)?` +
-	`(?:\s*:[a-z]|[\s:;/=._-]+(?:action|spec|procedure|init)(?:\s+\w+=\S+)*\s*(?:$|//|\*/))`)
+	`(?:\s*:[a-z]|[\s:;/=._-]+` + anyDirective + `(?:\s+\w+=\S+)*\s*(?:$|//|\*/))`)
 
 // directive is a parsed //mover: comment.
 type directive struct {
 	pos     diag.Pos
+	name    string
 	role    ir.Role
+	part    ir.Part
 	options []option
+	effect  *Name // effect=, the one option that names a method
 }
+
+func (d *directive) String() string { return directivePrefix + d.name }
 
 // option names one parameter: linear=a,b is two options.
 type option struct {
@@ -84,10 +101,9 @@ func (p *program) parseDirective(comment *ast.Comment) (*directive, error) {
 	}
 	form, known := directiveForms[words[0]]
 	if !known {
-		names := slices.Sorted(maps.Keys(directiveForms))
-		return nil, diag.Errorf(d.pos, "unknown directive %s%s: %s", directivePrefix, words[0], diag.Suggest(words[0], names))
+		return nil, diag.Errorf(d.pos, "unknown directive %s%s: %s", directivePrefix, words[0], diag.Suggest(words[0], directiveNames))
 	}
-	d.role = form.role
+	d.name, d.role, d.part = words[0], form.role, form.part
 	for _, word := range words[1:] {
 		pos := d.pos
 		pos.Column += strings.Index(comment.Text, word)
@@ -96,6 +112,11 @@ func (p *program) parseDirective(comment *ast.Comment) (*directive, error) {
 		switch {
 		case !slices.Contains(form.options, key):
 			return nil, diag.Errorf(pos, "unknown option %s of %s%s: %s", key, directivePrefix, words[0], diag.Suggest(key, form.options))
+		case key == "effect" && (value == "" || len(params) > 1 || d.effect != nil):
+			return nil, diag.Errorf(pos, "effect= names one method, with no spaces, as in effect=Apply")
+		case key == "effect":
+			d.effect = &Name{value, pos}
+			continue
 		case slices.Contains(params, ""):
 			return nil, diag.Errorf(pos, "%s needs the name of a parameter, with no spaces, as in %s=x", key, key)
 		case key != "linear" && (len(params) > 1 || d.has(key)):
@@ -108,6 +129,9 @@ func (p *program) parseDirective(comment *ast.Comment) (*directive, error) {
 	if d.has("piece") && !d.has("at") {
 		return nil, diag.Errorf(d.pos, "piece= is one replica's share of a linear value: add at= to say which replica")
 	}
+	if d.part == ir.PartSend && d.effect == nil {
+		return nil, diag.Errorf(d.pos, "a send makes a message: add effect= to say which method applies it")
+	}
 	return d, nil
 }
 
@@ -117,6 +141,9 @@ func (d *directive) has(key string) bool {
 
 // applyOptions finds the parameters that the options name.
 func (d *directive) applyOptions(fn *ir.Func) {
+	if fn.Part = d.part; d.effect != nil {
+		fn.Effect = d.effect.Text
+	}
 	var names []string
 	for _, param := range fn.Params {
 		names = append(names, param.Name)
@@ -127,7 +154,7 @@ func (d *directive) applyOptions(fn *ir.Func) {
 			refuseAt(o.pos, "%s has no parameter %s: %s", fn.Name, o.param, diag.Suggest(o.param, names))
 		}
 		param := fn.Params[i]
-		if holdsCollection(param.Type) {
+		if o.key != "self" && holdsCollection(param.Type) {
 			refuseAt(o.pos, "%s=%s must be a scalar, or a struct or an array of scalars, and %s is not", o.key, o.param, param.Type.Name)
 		}
 		switch o.key {
@@ -135,6 +162,8 @@ func (d *directive) applyOptions(fn *ir.Func) {
 			if !slices.Contains(fn.Linear, param) {
 				fn.Linear = append(fn.Linear, param)
 			}
+		case "self":
+			fn.Self = param
 		case "at":
 			fn.At = param
 		case "piece":

@@ -23,6 +23,7 @@ func (b *builder) lower(fn *function, role ir.Role) (lowered *ir.Func) {
 	}()
 	l := newLowerer(b, fn, role)
 	l.requireBody(fn, fn.decl.Name)
+	l.checkPartSource(fn)
 	lowered = &ir.Func{
 		Name:    fn.name(),
 		Pos:     b.position(fn.decl.Pos()),
@@ -32,8 +33,10 @@ func (b *builder) lower(fn *function, role ir.Role) (lowered *ir.Func) {
 	}
 	if role == ir.Predicate {
 		lowered.Results[0].Type = ir.Bool
+		l.refuseOpParams(lowered)
 	} else {
 		fn.directive.applyOptions(lowered)
+		l.checkPartSignature(fn, lowered)
 	}
 	sites := l.vocabularyCalls(fn.decl.Body, "Requires")
 	leading := leadingPart(fn.decl.Body, sites)
@@ -45,6 +48,7 @@ func (b *builder) lower(fn *function, role ir.Role) (lowered *ir.Func) {
 	})
 	lowered.Body = l.leavable(l.frame.exit, body)
 	checkRole(role, lowered.Body)
+	checkPartBody(lowered)
 	if role == ir.Action || role == ir.Spec {
 		lowered.Body = postponeEnsures(lowered)
 		checkReplica(lowered)
@@ -59,14 +63,20 @@ func (b *builder) lower(fn *function, role ir.Role) (lowered *ir.Func) {
 func (l *lowerer) signatureVars(tuple *types.Tuple, unnamed string) []*ir.Var {
 	var vars []*ir.Var
 	for object := range tuple.Variables() {
-		v := l.newVar(object)
+		var v *ir.Var
+		if object.Kind() == types.ParamVar && l.frame.fn.part() == ir.PartMerge && l.other == nil && l.pointsToState(object) {
+			v = &ir.Var{Name: object.Name(), Type: l.state.Of, Pos: l.position(object.Pos())}
+			l.other = v
+		} else {
+			v = l.newVar(object)
+		}
 		if v.Name == "" || v.Name == "_" {
 			v.Name = unnamed
 			if tuple.Len() > 1 {
 				v.Name = fmt.Sprint(unnamed, len(vars)+1)
 			}
 		}
-		if holdsMap(v.Type) {
+		if holdsMap(v.Type) && v != l.other {
 			refuseAt(v.Pos, sharedMapMessage, "passing "+v.Type.Name+" in or out")
 		}
 		vars = append(vars, v)
@@ -86,7 +96,11 @@ func (l *lowerer) enter(params, results []*ir.Var) {
 		l.declare(receiver, l.state)
 	}
 	for i, param := range params {
-		l.bind(signature.Params().At(i), ir.Read(param))
+		if object := signature.Params().At(i); param == l.other {
+			l.frame.vars[object] = ir.Read(param) // a pointer stands for what it points to
+		} else {
+			l.bind(object, ir.Read(param))
+		}
 	}
 	l.bindResults(results)
 }
@@ -95,6 +109,9 @@ func (l *lowerer) bindResults(results []*ir.Var) {
 	l.frame.results = results
 	for i, result := range results {
 		object := l.frame.fn.signature.Results().At(i)
+		if object.Name() != "" && l.types.zeroHoldsOp(result.Type) {
+			refuseAt(result.Pos, zeroOpMessage, "a named result")
+		}
 		l.frame.vars[object] = ir.Read(result)
 		l.mutable[result] = object.Name() != "" // any other is assigned once, on the way out
 	}

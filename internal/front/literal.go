@@ -44,6 +44,9 @@ func (l *lowerer) zero(node ast.Node, t *ir.Type) ir.Expr {
 	if holdsMap(t) {
 		l.refuse(node, nilMapMessage, t.Name)
 	}
+	if l.types.zeroHoldsOp(t) {
+		l.refuse(node, zeroOpMessage, "this")
+	}
 	return ir.ZeroOf(t)
 }
 

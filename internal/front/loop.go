@@ -97,6 +97,9 @@ func (l *lowerer) rangeStatement(s *ast.RangeStmt) {
 		case "All":
 			l.rangeAll(s, call)
 			return
+		case "Seen":
+			l.rangeSeen(s, call)
+			return
 		case "Replies":
 			l.rangeReplies(s, call)
 			return

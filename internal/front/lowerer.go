@@ -25,6 +25,7 @@ type lowerer struct {
 	unnamed ir.VarSet        // chosen values and results of calls that no source variable stands for yet
 	below   map[*ir.Var]int  // counters that lie in 0..n-1
 	clears  map[ir.Stmt]bool // assignments that empty a map in place
+	other   *ir.Var          // in a merge, the other replica's state
 	// site is set while the leading part of a function becomes the predicate of one Requires.
 	site *requiresSite
 }
@@ -115,6 +116,9 @@ func (l *lowerer) typeAt(pos token.Pos, t types.Type) *ir.Type {
 	lowered, err := l.types.of(t)
 	if err != nil {
 		refuseAt(l.position(pos), "%v", err)
+	}
+	if !l.inPromise() && lowered.Contains(l.types.op) {
+		refuseAt(l.position(pos), promiseMessage, "actions.Op")
 	}
 	return lowered
 }

@@ -29,20 +29,8 @@ func (l *lowerer) rangeMap(s *ast.RangeStmt) {
 		l.refuse(s, "this loop may depend on the order of the map, or on whether it holds zero entries: write `for k := range actions.All[%s]()`", key.Type.Name)
 	}
 	if len(body) > 0 {
-		l.checkKeysInScope(s, m)
-		l.emit(&ir.Each{At: l.at, Var: key, Body: l.leavable(check.lap, body)})
+		l.emit(&ir.Each{At: l.at, Var: key, KeysOf: m, Body: l.leavable(check.lap, body)})
 	}
-}
-
-// checkKeysInScope fails where the loop would silently miss an entry. A window
-// does not bound results, so a map can come to hold a key outside it.
-func (l *lowerer) checkKeysInScope(s *ast.RangeStmt, m ir.Expr) {
-	key := &ir.Var{Name: "key", Type: m.Type().Key, Pos: l.at.Pos}
-	seen := l.temporary("entries", ir.Number(0))
-	present := compare(ir.OpNe, &ir.Index{X: m, Key: ir.Read(key)}, ir.ZeroOf(m.Type().Elem))
-	tally := l.collect(func() { l.store(seen, &ir.Binary{Op: ir.OpAdd, X: seen, Y: ir.Number(1)}) })
-	l.emit(&ir.Each{At: l.at, Var: key, Body: l.collect(func() { l.branch(present, tally, nil) })})
-	l.panicUnless(s, ir.Eq(seen, length(m)), "range over a map with a key outside the scope")
 }
 
 // mapLoop shows that the laps of a loop commute, and that a lap for a zero entry

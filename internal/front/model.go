@@ -19,9 +19,10 @@ type builder struct {
 	marked    []*function // those with a directive, in source order
 	stateType *types.Named
 	// state is all the fields as one struct. It is the only place that is no ir place.
-	state *ir.Compose
-	ids   idLedger
-	errs  errorList
+	state   *ir.Compose
+	history *ir.History // set once the parts of a replicated type are lowered
+	ids     idLedger
+	errs    errorList
 }
 
 // function is a function or a method that the model declares.
@@ -30,11 +31,19 @@ type function struct {
 	signature *types.Signature
 	directive *directive // nil for a helper
 	omitted   bool
+	omittedAt diag.Pos
 }
 
 func (f *function) name() string { return f.decl.Name.Name }
 
 func (f *function) is(role ir.Role) bool { return f.directive != nil && f.directive.role == role }
+
+func (f *function) part() ir.Part {
+	if f.directive == nil {
+		return ir.NoPart
+	}
+	return f.directive.part
+}
 
 func lowerModel(prog *program, r Request) (*ir.Model, error) {
 	b := &builder{program: prog, types: newTypeTable(prog), functions: map[*types.Func]*function{}}
@@ -45,9 +54,13 @@ func lowerModel(prog *program, r Request) (*ir.Model, error) {
 		b.findFunctions,
 		func() { b.findState(r.Pos) },
 		func() { model.Fields = b.stateFields() },
+		func() { b.omit(r.Omit) },
+		func() { b.checkReplicated(model.Fields) },
 		func() {
-			b.omit(r.Omit)
 			b.lowerMarked(model)
+			b.checkPartTypes(model.Funcs)
+			b.history = b.newHistory(model.Funcs)
+			model.History = b.history
 			b.lowerPredicates(model, r.Predicates)
 			b.checkRecursion(model.Funcs)
 			b.ids.check(&b.errs)
@@ -116,6 +129,8 @@ func (b *builder) stateFields() []*ir.Var {
 		t, err := b.types.of(field.Type())
 		if err != nil {
 			b.errs.addf(pos, "%v", err)
+		} else if t.Contains(b.types.op) {
+			b.errs.addf(pos, "the state cannot hold an actions.Op, which only a promise sees: store an id from actions.Fresh, or a replica and a count")
 		}
 		fields = append(fields, &ir.Var{Name: field.Name(), Type: t, Pos: pos, State: true, Ghost: isGhostTag(shape.Tag(i))})
 	}
@@ -137,7 +152,7 @@ func (b *builder) omit(names []Name) {
 	}
 	for _, name := range names {
 		if fn := byName[name.Text]; fn != nil {
-			fn.omitted = true
+			fn.omitted, fn.omittedAt = true, name.Pos
 		} else {
 			b.errs.addf(name.Pos, "there is no action or procedure %s to omit: %s", name.Text, diag.Suggest(name.Text, known))
 		}

@@ -6,7 +6,7 @@ import (
 	"github.com/movercheck/movercheck/internal/ir"
 )
 
-// postponeEnsures moves each Ensures that a write can follow to the end of the
+// postponeEnsures moves each Ensures that a write or a wait can follow to the end of the
 // action, since it speaks of the state after it. Its arguments keep their values.
 func postponeEnsures(action *ir.Func) []ir.Stmt {
 	flow := writeFlow{afterBlock: map[*ir.Label]bool{}, early: map[*ir.Ensures]bool{}}
@@ -41,7 +41,7 @@ func postponeEnsures(action *ir.Func) []ir.Stmt {
 	return slices.Concat(first, body, last)
 }
 
-// writeFlow finds, going backwards, where a write to the state may still come.
+// writeFlow finds, going backwards, where a write to the state, or a wait, may still come.
 type writeFlow struct {
 	afterBlock map[*ir.Label]bool
 	early      map[*ir.Ensures]bool
@@ -53,6 +53,8 @@ func (f writeFlow) writeFollows(body []ir.Stmt, follows bool) bool {
 		switch s := s.(type) {
 		case *ir.Assign:
 			follows = follows || writesState(s)
+		case *ir.Assume:
+			follows = true
 		case *ir.Ensures:
 			if follows {
 				f.early[s] = true
@@ -88,7 +90,7 @@ func (f writeFlow) refuseInLoops(body []ir.Stmt) {
 		case *ir.Loop, *ir.Each:
 			for _, site := range ir.Find[*ir.Ensures](ir.Children(s)[0]) {
 				if f.early[site] {
-					refuseAt(site.Pos, "an Ensures speaks of the state after the action, and a write can follow this one in a loop: put it in a loop of its own after the last write")
+					refuseAt(site.Pos, "an Ensures speaks of the state after the action, and a write can follow this one in a loop, or a wait: put it in a loop of its own after the last of those")
 				}
 			}
 		}

@@ -26,6 +26,7 @@ type typeTable struct {
 	parts    map[*ir.Type]int
 	taken    map[string]bool
 	scalars  map[string]*ir.Type
+	op       *ir.Type // actions.Op, which is no scalar that a scope may name
 }
 
 func newTypeTable(prog *program) *typeTable {
@@ -35,6 +36,8 @@ func newTypeTable(prog *program) *typeTable {
 		taken:   map[string]bool{ir.Bool.Name: true, ir.Int.Name: true, ir.SeqLength.Name: true},
 		scalars: map[string]*ir.Type{},
 	}
+	tt.op = &ir.Type{Kind: ir.KindInt, Name: "Op", Bits: 64, Signed: true}
+	tt.parts[tt.op] = 1
 	tt.interned.Set(types.Typ[types.Bool], ir.Bool)
 	tt.interned.Set(types.Typ[types.Int], ir.Int)
 	for _, scope := range []*types.Scope{types.Universe, prog.pkg.Scope()} {
@@ -59,6 +62,9 @@ func hasInfo(t types.Type, info types.BasicInfo) bool {
 // of returns an error with no position if the type is outside the subset.
 func (tt *typeTable) of(t types.Type) (*ir.Type, error) {
 	t = types.Default(types.Unalias(t))
+	if isOp(t) {
+		return tt.op, nil
+	}
 	if known, ok := tt.interned.At(t).(*ir.Type); ok {
 		if known == nil {
 			return nil, fmt.Errorf("%s contains itself: refer to other values by an integer id", tt.spell(t))
@@ -132,6 +138,9 @@ func (tt *typeTable) buildStruct(shape *types.Struct) (*ir.Type, error) {
 	built := &ir.Type{Kind: ir.KindStruct}
 	for i := range shape.NumFields() {
 		field := shape.Field(i)
+		if inActions(field) && field.Name() == "_" {
+			return nil, errors.New("a type defined as an actions.Op loses its methods: declare an alias, as in `type Call = actions.Op`")
+		}
 		if field.Name() == "_" {
 			return nil, errors.New("a struct with a blank field is not supported: name the field or remove it")
 		}
@@ -161,6 +170,9 @@ func (tt *typeTable) buildMap(shape *types.Map) (*ir.Type, error) {
 	}
 	if holdsMap(elem) {
 		return nil, fmt.Errorf("the inner maps of %s would start as nil: use one map with a struct key, or an actions.Set as the value", tt.spell(shape))
+	}
+	if tt.zeroHoldsOp(elem) {
+		return nil, fmt.Errorf(zeroOpMessage, "a missing entry of "+tt.spell(shape))
 	}
 	if elem.Kind == ir.KindStruct && len(elem.Fields) == 0 {
 		return nil, fmt.Errorf("every entry of %s is zero, which is the same as none: use an actions.Set", tt.spell(shape))

@@ -40,6 +40,7 @@ func (l *lowerer) vocabulary(e *ast.CallExpr, name string) []ir.Expr {
 		if holdsMap(v.Type) {
 			l.refuse(e, "a map cannot be chosen: choose an actions.Set or an array, or each entry in a loop")
 		}
+		l.refuseListedOp(e, v.Type)
 		l.guesses(e, v.Type)
 		l.unnamed[v] = true
 		l.emit(&ir.Choose{At: at, Var: v})
@@ -62,7 +63,7 @@ func (l *lowerer) vocabulary(e *ast.CallExpr, name string) []ir.Expr {
 }
 
 func (l *lowerer) refuseStrayRange(e *ast.CallExpr) {
-	if name := l.vocabularyName(e); name == "All" || name == "Replies" {
+	if name := l.vocabularyName(e); name == "All" || name == "Replies" || name == "Seen" {
 		l.refuse(e, "actions.%s may only stand in a range clause: write `for ... := range actions.%[1]s...`", name)
 	}
 }
@@ -73,18 +74,24 @@ func (l *lowerer) requireProcedure(e *ast.CallExpr) {
 	}
 }
 
-// listedType is the first type argument of a call that goes through all its values.
-func (l *lowerer) listedType(e *ast.CallExpr) *ir.Type {
+// typeArgument is the first of a call of a generic function.
+func (l *lowerer) typeArgument(e *ast.CallExpr) types.Type {
 	var instance types.Instance
 	for node := range ast.Preorder(e.Fun) {
 		if name, ok := node.(*ast.Ident); ok && instance.TypeArgs == nil {
 			instance = l.info.Instances[name]
 		}
 	}
-	t, err := l.types.plain(instance.TypeArgs.At(0))
+	return instance.TypeArgs.At(0)
+}
+
+// listedType is the type argument of a call that goes through all its values.
+func (l *lowerer) listedType(e *ast.CallExpr) *ir.Type {
+	t, err := l.types.plain(l.typeArgument(e))
 	if err != nil {
 		l.refuse(e, "%v", err)
 	}
+	l.refuseListedOp(e, t)
 	return t
 }
 

@@ -11,7 +11,7 @@ import (
 
 var (
 	// claimKeys may stand in a layer, or at the top level of a proof with one layer.
-	claimKeys = []string{"invariants", "hide", "always", "abstract", "movers", "refines", "linearizable"}
+	claimKeys = []string{"invariants", "hide", "always", "idempotent", "abstract", "movers", "refines", "linearizable"}
 	layerKeys = append([]string{"name"}, claimKeys...)
 
 	moverKinds       = []string{"right", "left", "both", "none"}
@@ -113,6 +113,8 @@ func (l *Layer) setClaims(m *node) (err error) {
 			l.Hide, err = claimedNames(e)
 		case "always":
 			l.Always, err = claimedNames(e)
+		case "idempotent":
+			l.Idempotent, err = clearableNames(e)
 		case "abstract":
 			l.Abstract, err = claimedPairs(e, "{Action: Abstraction}")
 		case "movers":

@@ -98,6 +98,9 @@ func (n *node) isEmptyCollection() bool {
 	return (n.kind == listKind || n.kind == mapKind) && len(n.items)+len(n.entries) == 0
 }
 
+// clears reports whether n withdraws what a base proof says: false, [] or {}.
+func (n *node) clears() bool { return n.isEmptyCollection() || strings.EqualFold(n.text, "false") }
+
 func (n *node) name(what, want string) (Name, error) {
 	if n.kind != scalarKind || strings.TrimSpace(n.text) == "" {
 		return Name{}, n.mismatch(what, want)
@@ -152,10 +155,12 @@ func (n *node) boolean(what string) (bool, error) {
 }
 
 // count reads a number from 1 to most.
-func (n *node) count(what string, most int) (int, error) {
+func (n *node) count(what string, most int) (int, error) { return n.number(what, 1, most) }
+
+func (n *node) number(what string, least, most int) (int, error) {
 	value := parseInteger(n.text)
-	if value == nil || value.Sign() <= 0 || value.Cmp(big.NewInt(int64(most))) > 0 {
-		return 0, n.mismatch(what, fmt.Sprintf("a number from 1 to %d", most))
+	if value == nil || value.Cmp(big.NewInt(int64(least))) < 0 || value.Cmp(big.NewInt(int64(most))) > 0 {
+		return 0, n.mismatch(what, fmt.Sprintf("a number from %d to %d", least, most))
 	}
 	return int(value.Int64()), nil
 }

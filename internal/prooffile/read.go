@@ -15,8 +15,9 @@ const (
 )
 
 var proofKeys = slices.Concat(
-	[]string{"version", "extends", "model", "replace", "omit", "scope", "sweep", "layers", "search", "reduce", "expect"},
+	[]string{"version", "extends", "model", "replace", "omit", "scope", "sweep", "layers", "search", "reduce", "expect", "replicated"},
 	claimKeys,
+	runsKeys,
 )
 
 // Read reads a proof file and those that it extends. Bad input is a *diag.Error.
@@ -145,6 +146,10 @@ func (d *draft) set(e entry) (err error) {
 		d.Unreduced = !reduce
 	case "expect":
 		d.Expect, err = e.value.names("expect")
+	case "replicated":
+		d.Replicated, err = readReplicated(e, d.Replicated)
+	default:
+		err = d.Runs.set(e)
 	}
 	return err
 }
