@@ -11,6 +11,7 @@ import (
 	"github.com/movercheck/movercheck/actions"
 	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/front"
+	"github.com/movercheck/movercheck/internal/front/testdata/orset"
 	"github.com/movercheck/movercheck/internal/front/testdata/tricky"
 	"github.com/movercheck/movercheck/internal/ir"
 )
@@ -23,13 +24,18 @@ const (
 func TestLoweredCodeMeansWhatGoDoes(t *testing.T) {
 	actions.SetValues[tricky.Key](0, 1, 2)
 	model := load(t, front.Request{Model: "testdata/tricky"})
-	scope := ir.Scope{model.Scalars["Key"]: {Exact: true, Count: keys}}
+	compareWithGo[tricky.State](t, model, ir.Scope{model.Scalars["Key"]: {Exact: true, Count: keys}})
+}
+
+// compareWithGo runs each action both ways, from random states with random arguments.
+func compareWithGo[State any](t *testing.T, model *ir.Model, scope ir.Scope) {
+	t.Helper()
 	for _, fn := range model.Funcs {
 		t.Run(fn.Name, func(t *testing.T) {
 			returned := 0
 			for seed := range uint64(trials) {
 				random := rand.New(rand.NewPCG(seed, 0))
-				native := reflect.ValueOf(&tricky.State{})
+				native := reflect.ValueOf(new(State))
 				randomize(random, native.Elem())
 				method := native.MethodByName(fn.Name)
 				var args []reflect.Value
@@ -113,6 +119,10 @@ func randomize(random *rand.Rand, v reflect.Value) {
 		for range random.IntN(4) {
 			target.Add(tricky.Key(random.IntN(keys)))
 		}
+	case *actions.Set[orset.Tag]:
+		for range random.IntN(3) {
+			target.Add(orset.Tag{Element: orset.Element(random.IntN(2))})
+		}
 	case *actions.Seq[int8]:
 		for range random.IntN(4) {
 			target.Append(int8(random.IntN(3)))
@@ -132,6 +142,9 @@ func randomizeByKind(random *rand.Rand, v reflect.Value, n int64) {
 		v.SetBool(n%2 == 0)
 	case kind == reflect.String:
 		v.SetString([]string{"", "a", "b", "ab"}[n&3])
+	case kind == reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		randomize(random, v.Elem())
 	case kind == reflect.Struct:
 		for _, field := range v.Fields() {
 			randomize(random, field)
@@ -160,7 +173,7 @@ func encodeAll(values []reflect.Value, vars []*ir.Var) []ir.Value {
 }
 
 func encode(v reflect.Value, t *ir.Type) (encoded ir.Value) {
-	if t.IsSet || t.Kind == ir.KindSeq {
+	if v = reflect.Indirect(v); t.IsSet || t.Kind == ir.KindSeq {
 		v = v.Field(0)
 	}
 	switch {

@@ -169,9 +169,9 @@ func (s *State) Sum(n Node) (sum int) {
 	return
 }`))
 	scope := ir.Scope{model.Scalars["Node"]: {Count: 2}}
-	for n, fails := range map[int64]bool{1: false, 2: true} {
+	for _, n := range []int64{1, 2} {
 		got := eval.Outcomes(scope, model.Fields, named(t, model, "Sum"), eval.ZeroState(model.Fields), []ir.Value{{Int: n}})[0]
-		if (got.Failure != nil) != fails {
+		if got.Failure != nil || got.Results[0].Int != 4 {
 			t.Errorf("Sum(%d) gives %+v", n, got)
 		}
 	}

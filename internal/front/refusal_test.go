@@ -16,7 +16,14 @@ import (
 var loader front.Loader
 
 func TestRefusals(t *testing.T) {
-	paths, err := filepath.Glob("testdata/refused/*.txtar")
+	refuseVariants(t, "testdata/refused/*.txtar", "testdata/base", "Small")
+	refuseVariants(t, "testdata/refused/orset/*.txtar", "testdata/orset", "Promise")
+	refuseVariants(t, "testdata/refused/counter/*.txtar", "testdata/counter", "Promise")
+}
+
+func refuseVariants(t *testing.T, pattern, model, predicate string) {
+	t.Helper()
+	paths, err := filepath.Glob(pattern)
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no cases: %v", err)
 	}
@@ -31,13 +38,13 @@ func TestRefusals(t *testing.T) {
 			line += 1 + strings.Count(source.Text, "\n")
 			t.Run(filepath.Base(path)+"/"+file.Name, func(t *testing.T) {
 				t.Parallel()
-				checkRefusals(t, source)
+				checkRefusals(t, model, predicate, source)
 			})
 		}
 	}
 }
 
-func checkRefusals(t *testing.T, source front.Source) {
+func checkRefusals(t *testing.T, model, predicate string, source front.Source) {
 	t.Helper()
 	wanted := map[int]string{}
 	for i, line := range strings.Split(source.Text, "\n") {
@@ -46,7 +53,7 @@ func checkRefusals(t *testing.T, source front.Source) {
 		}
 	}
 	_, err := loader.Load(t.Context(), front.Request{
-		Model: "testdata/base", Replace: []front.Source{source}, Predicates: []front.Name{{Text: "Small"}},
+		Model: model, Replace: []front.Source{source}, Predicates: []front.Name{{Text: predicate}},
 	})
 	for _, refusal := range refusals(t, err) {
 		want, found := wanted[refusal.Pos.Line]

@@ -51,7 +51,11 @@ func (s visible) with(assignable bool, vars ...*ir.Var) visible {
 }
 
 func (v verifier) function(fn *ir.Func) {
-	v.list(fn.Body, visible{}.with(fn.Role != ir.Predicate, v.model.Fields...).with(false, fn.Params...).with(true, fn.Results...))
+	outer := visible{}
+	if fn.Role == ir.Predicate {
+		outer = outer.with(false, historyVars(v.model.History)...)
+	}
+	v.list(fn.Body, outer.with(fn.Role != ir.Predicate, v.model.Fields...).with(false, fn.Params...).with(true, fn.Results...))
 	for _, requires := range fn.Requires {
 		v.function(requires)
 	}
