@@ -16,14 +16,17 @@ import (
 // point's gate and Requires are assumed instead, so a swap that made them false
 // would drop a real run from the proof without a trace.
 func admission(l *program.Layer) []obligation.Obligation {
+	if !promisesOfRuns(l) {
+		return nil
+	}
 	moved := map[*ir.Func]program.Mover{}
-	for _, procedure := range l.Roots() {
+	for _, procedure := range l.Reduced() {
 		for action, directions := range shapeOf(l, procedure).moved {
 			moved[action] |= directions
 		}
 	}
 	var all []obligation.Obligation
-	for _, entry := range l.EntryPoints() {
+	for _, entry := range admitted(l) {
 		reads := assumedOf(l, entry)
 		for _, action := range l.Actions {
 			for _, direction := range []program.Mover{program.Right, program.Left} {
@@ -33,26 +36,82 @@ func admission(l *program.Layer) []obligation.Obligation {
 					all = append(all, keepsAdmission(l, action, entry, direction))
 				}
 			}
+			if moved[action].Is(program.Right) && l.DrawsIDs(action) && !unobservable(l, entry) {
+				all = append(all, keepsIDsPrivate(l, action, entry)...)
+			}
 		}
 	}
 	return all
 }
 
-// assumedOf is the fields that the assumptions about an entry point read. An
-// environment action that nobody can observe may be dropped from any run.
+// promisesOfRuns reports whether the proof says anything of all runs from this
+// layer on: that they are linearizable, or that some gate never fails in them.
+func promisesOfRuns(l *program.Layer) bool {
+	for ; l != nil; l = l.Next {
+		gated := func(procedure *ir.Func) bool {
+			return program.HasGate(procedure) || slices.ContainsFunc(l.Called(procedure), program.HasGate)
+		}
+		if len(l.Operations) > 0 || slices.ContainsFunc(l.Procedures, gated) {
+			return true
+		}
+	}
+	return false
+}
+
+// admitted lists the entry points, and what later layers abstract those that are actions to.
+func admitted(l *program.Layer) []*ir.Func {
+	entries := l.EntryPoints()
+	for later := l.Next; later != nil; later = later.Next {
+		for _, name := range l.Entries {
+			fn := later.Callee(name)
+			if l.Callee(name).Role != ir.Procedure && !slices.ContainsFunc(entries, func(seen *ir.Func) bool { return seen.Name == fn.Name }) {
+				entries = append(entries, fn)
+			}
+		}
+	}
+	return entries
+}
+
+// unobservable reports whether an entry point is an environment action that may be dropped from any run.
+func unobservable(l *program.Layer, entry *ir.Func) bool {
+	isOperation := slices.ContainsFunc(l.Operations, func(op program.Step) bool { return op.From == entry })
+	return entry.Role != ir.Procedure && !program.Writes(entry) && !isOperation && l.Next == nil
+}
+
+// keepsIDsPrivate backs the assumption that the ids in a call's arguments were issued before the step that it swaps with.
+func keepsIDsPrivate(l *program.Layer, action, entry *ir.Func) []obligation.Obligation {
+	call, choose := program.AnyCall(entry)
+	before, wereIssued := l.AllIssued(call.Args)
+	if before == nil {
+		return nil
+	}
+	after, areIssued := l.AllIssued(call.Args)
+	calls, plan := l.Plan(action)
+	start := []ir.Stmt{&ir.Note{At: call.At, Kind: ir.Called, Func: entry, Args: call.Args}}
+	if entry.Role != ir.Procedure {
+		start = slices.Concat(call.AssumeGate(), call.Run(program.Assumed))
+	}
+	return []obligation.Obligation{{
+		Rule: "reduction", Detail: "entry-id", Subjects: []string{action.Name, entry.Name}, Pos: entry.Pos,
+		Claim:   fmt.Sprintf("%s cannot run on an id that %s has only just drawn", entry.Name, action.Name),
+		Failure: fmt.Sprintf("%s may run in the middle of a block, on the id that %s has just drawn", entry.Name, action.Name),
+		Hint:    "Nothing calls " + entry.Name + ", so it gets any id. Let it wait for, or require, one that a finished block has stored.",
+		Local: l.Local(plan, choose, calls[0].AssumeGate(), program.Assume(before, ir.Not(wereIssued)), calls[0].Run(program.Erased),
+			program.Assume(after, areIssued), call.AssumeRequires(), start, []ir.Stmt{ir.Demand(entry.Pos, ir.False, "")}),
+	}}
+}
+
+// assumedOf is the fields that the assumptions about an entry point read.
 func assumedOf(l *program.Layer, entry *ir.Func) ir.VarSet {
+	if unobservable(l, entry) {
+		return nil
+	}
 	var body []ir.Stmt
 	for _, claim := range entry.Requires {
 		body = append(body, claim.Body...)
 	}
-	if entry.Role != ir.Procedure {
-		isOperation := slices.ContainsFunc(l.Operations, func(op program.Step) bool { return op.From == entry })
-		if !program.Writes(entry) && !isOperation && l.Next == nil {
-			return nil
-		}
-		if program.HasGate(entry) {
-			body = append(body, entry.Body...)
-		}
+	if entry.Role != ir.Procedure && program.HasGate(entry) {
+		body = append(body, entry.Body...)
 	}
 	return ir.Reads(body).State()
 }
@@ -62,7 +121,7 @@ func keepsAdmission(l *program.Layer, action, entry *ir.Func, direction program.
 	bare.Requires = nil
 	calls, plan := l.Plan(action, &bare)
 	step, call := calls[0], calls[1].Of(entry)
-	admitted := func() ([]ir.Stmt, ir.Expr) {
+	allowed := func() ([]ir.Stmt, ir.Expr) {
 		requires, required := call.Requires()
 		if entry.Role == ir.Procedure {
 			return requires, required
@@ -70,8 +129,8 @@ func keepsAdmission(l *program.Layer, action, entry *ir.Func, direction program.
 		gate, holds := call.Gate()
 		return append(requires, gate...), ir.And(required, holds)
 	}
-	before, was := admitted()
-	after, is := admitted()
+	before, was := allowed()
+	after, is := allowed()
 	change := "false"
 	if direction == program.Right {
 		was, is, change = ir.Not(was), ir.Not(is), "true"

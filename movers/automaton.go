@@ -141,6 +141,9 @@ func (s *shape) quorum(p paths, q *ir.Quorum) paths {
 	for _, remark := range []string{"one arm", "another arm"}[:min(arms, 2)] {
 		p = s.call(p, call, mover, remark)
 	}
+	if ir.Has[*ir.Assume](q.Body) || ir.Has[*ir.Loop](q.Body) {
+		s.moveRight(p, program.Right)
+	}
 	return p
 }
 

@@ -23,7 +23,7 @@ func commutativity(l *program.Layer) []obligation.Obligation {
 		a, b := calls[0], calls[1]
 		before, take := l.Snapshot(program.Written(l.Fields, s.first, s.second))
 		swapped := func(title string, lateA, earlyB program.Call) ([]ir.Stmt, ir.Expr) {
-			return before.Match(title, []program.Call{earlyB, lateA},
+			return before.Match(title, program.Erased, []program.Call{earlyB, lateA},
 				ir.ReadAll(slices.Concat(lateA.Results, earlyB.Results)), ir.ReadAll(slices.Concat(a.Results, b.Results)))
 		}
 		match, matched := swapped("the other order", a.Again(), b.Again())

@@ -36,7 +36,7 @@ func keepsFailure(l *program.Layer, s swap) obligation.Obligation {
 	stillFails := ir.NewVar("stillFails", ir.Bool)
 	step := &ir.Exists{
 		Var: stillFails, Widen: true, Near: left.Args, Title: "moved left",
-		Body: slices.Concat(left.Run(program.Matching), gateAfter, []ir.Stmt{ir.When(holdsAfter, shown(other)...), &ir.Accept{}}),
+		Body: slices.Concat(left.Run(program.Stepping), gateAfter, []ir.Stmt{ir.When(holdsAfter, shown(other)...), &ir.Accept{}}),
 	}
 	return obligation.Obligation{
 		Rule: "failure-preservation", Subjects: []string{s.second.Name, s.first.Name}, Pos: s.claimed.Pos,

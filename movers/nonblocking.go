@@ -17,7 +17,7 @@ func nonblocking(l *program.Layer) []obligation.Obligation {
 		steps := ir.NewVar("steps", ir.Bool)
 		step := &ir.Exists{
 			Var: steps, Widen: true, Near: calls[0].Args, Title: "run",
-			Body: append(calls[0].Run(program.Matching), &ir.Accept{}),
+			Body: append(calls[0].Run(program.Stepping), &ir.Accept{}),
 		}
 		all = append(all, obligation.Obligation{
 			Rule: "nonblocking", Subjects: []string{action.Name}, Pos: action.Pos,

@@ -15,7 +15,7 @@ var moverNames = map[string]string{"R": "right mover", "N": "non-mover"}
 // nobody waits for must be one that the block can account for.
 func reduction(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
-	for _, procedure := range l.Roots() {
+	for _, procedure := range l.Reduced() {
 		o := obligation.Obligation{
 			Rule: "reduction", Subjects: []string{procedure.Name}, Pos: procedure.Pos,
 			Claim: "each block of " + procedure.Name + " is right movers, at most one other action, then left movers",

@@ -12,7 +12,7 @@ import (
 // movers cannot block, so only the procedure's own loops and waits can stop it.
 func termination(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
-	for _, procedure := range l.Roots() {
+	for _, procedure := range l.Reduced() {
 		o := obligation.Obligation{
 			Rule: "termination", Subjects: []string{procedure.Name}, Pos: procedure.Pos,
 			Claim:   "after its commit point, each block of " + procedure.Name + " can finish",

@@ -20,8 +20,13 @@ func abstraction(l *program.Layer) []obligation.Obligation {
 		calls, plan := l.Plan(step.From)
 		concrete, abstract := calls[0], calls[0].Of(step.To)
 		before, take := l.Snapshot(program.Written(l.Fields, step.From, step.To))
-		match, matched := before.Match("abstract", []program.Call{abstract}, ir.ReadAll(abstract.Results), ir.ReadAll(concrete.Results))
-		local := l.Local(plan, abstract.AssumeGate(), take, concrete.Run(program.Checked), match, []ir.Stmt{ir.Demand(step.To.Pos, matched, "")})
+		match, matched := before.Match("abstract", program.Assumed, []program.Call{abstract}, ir.ReadAll(abstract.Results), ir.ReadAll(concrete.Results))
+		goal := ir.Demand(step.To.Pos, matched, "")
+		if ir.Has[*ir.Choose](step.To.Body) {
+			// From here on the abstraction chooses within the window only, so such a result is not followed.
+			match = append(match, l.WhenOutside(ir.ReadAll(concrete.Results), l.HasWindow, func(*ir.Type) []ir.Stmt { return []ir.Stmt{goal, &ir.Cut{}} })...)
+		}
+		local := l.Local(plan, abstract.AssumeGate(), take, concrete.Run(program.Checked), match, []ir.Stmt{goal})
 		if l.Previous != nil {
 			for _, claim := range l.Previous.Invariants {
 				if !slices.Contains(local.Premises, claim) {

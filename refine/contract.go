@@ -38,11 +38,10 @@ func contract(l *program.Layer) []obligation.Obligation {
 			all = append(all, follows(l, procedure))
 		}
 	}
-	if l.Next == nil {
-		for _, spec := range specsOf(l) {
-			if ir.Has[*ir.Ensures](spec.Body) && !slices.Contains(l.Actions, spec) {
-				all = append(all, ensured(l, spec))
-			}
+	for _, spec := range specsOf(l) {
+		runsNext := l.Next != nil && slices.Contains(l.Next.Actions, spec)
+		if ir.Has[*ir.Ensures](spec.Body) && !slices.Contains(l.Actions, spec) && !runsNext {
+			all = append(all, ensured(l, spec))
 		}
 	}
 	return all

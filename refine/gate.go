@@ -16,7 +16,7 @@ func gate(l *program.Layer) []obligation.Obligation {
 	if l.Previous == nil && len(l.Invariants) == 0 && program.HasGate(l.Init) {
 		all = append(all, startsWell(l))
 	}
-	for _, procedure := range l.Roots() {
+	for _, procedure := range l.Reduced() {
 		o := obligation.Obligation{
 			Rule: "gate", Subjects: []string{procedure.Name}, Pos: procedure.Pos,
 			Claim:   "no gate fails in " + procedure.Name,

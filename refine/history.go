@@ -171,7 +171,7 @@ func (h *history) gaveUp(at int) *history {
 func (h *history) rested(note *ir.Note, values []ir.Value) obligation.Judgement {
 	inWindow := true
 	for i, field := range note.Args {
-		ir.Scalars(field.Type(), values[i], func(t *ir.Type, v ir.Value) { inWindow = inWindow && h.spec.layer.Scope.Domain(t).Has(v) })
+		inWindow = inWindow && h.spec.layer.Scope.Has(field.Type(), values[i])
 	}
 	if len(h.pending) > 0 || !inWindow {
 		return obligation.Fine

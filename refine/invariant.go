@@ -30,12 +30,14 @@ func invariant(l *program.Layer) []obligation.Obligation {
 }
 
 // start puts the state where every run starts.
-func start(l *program.Layer) []ir.Stmt {
+func start(l *program.Layer) []ir.Stmt { return startWith(l, program.Checked) }
+
+func startWith(l *program.Layer, gates program.Gates) []ir.Stmt {
 	reset := &ir.Assign{Targets: ir.ReadAll(l.Fields)}
 	for _, field := range l.Fields {
 		reset.Values = append(reset.Values, ir.ZeroOf(field.Type))
 	}
-	return append([]ir.Stmt{reset}, program.Call{At: ir.At{Pos: l.Init.Pos}, Action: l.Init}.Run(program.Checked)...)
+	return append([]ir.Stmt{reset}, program.Call{At: ir.At{Pos: l.Init.Pos}, Action: l.Init}.Run(gates)...)
 }
 
 func trueAtStart(l *program.Layer, claim *ir.Func) obligation.Obligation {
@@ -44,7 +46,7 @@ func trueAtStart(l *program.Layer, claim *ir.Func) obligation.Obligation {
 		Claim:   claim.Name + " is true at the start",
 		Failure: claim.Name + " is not an invariant: it is false at the start",
 		Hint:    "The state starts at its zero value unless a //mover:init method sets it.",
-		Local:   &obligation.Local{World: l.World, Body: slices.Concat(start(l), mustEnd(program.DemandForAll(claim, claim.Name+" is false")))},
+		Local:   &obligation.Local{World: l.World, Body: slices.Concat(l.Covering(start(l), claim), program.DemandForAll(claim, claim.Name+" is false"))},
 	}
 }
 
@@ -55,7 +57,7 @@ func keptBy(l *program.Layer, claim, action *ir.Func) obligation.Obligation {
 		Claim:   fmt.Sprintf("%s keeps %s true", action.Name, claim.Name),
 		Failure: fmt.Sprintf("%s is not inductive: %s can make it false", claim.Name, action.Name),
 		Hint:    "This starts from any state that meets the invariants, reachable or not. If it is not reachable, add the invariant that rules it out.",
-		Local:   l.Local(plan, calls[0].AssumeGate(), calls[0].Run(program.Assumed), mustEnd(program.DemandForAll(claim, claim.Name+" is false"))),
+		Local:   l.Local(plan, calls[0].AssumeGate(), l.Covering(calls[0].Run(program.Assumed), claim), program.DemandForAll(claim, claim.Name+" is false")),
 	}
 }
 

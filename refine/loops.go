@@ -25,7 +25,7 @@ func loops(l *program.Layer) []obligation.Obligation {
 	}
 	hasLoop := func(fn *ir.Func) bool { return ir.Has[*ir.Loop](fn.Body) }
 	if l.Previous == nil && hasLoop(l.Init) {
-		add(l.Init, &obligation.Local{World: l.World, Body: mustEnd(start(l))})
+		add(l.Init, &obligation.Local{World: l.World, Body: program.MustEnd(start(l))})
 	}
 	actions := slices.Clone(l.Actions)
 	for _, step := range l.Abstractions {
@@ -34,19 +34,8 @@ func loops(l *program.Layer) []obligation.Obligation {
 	for _, action := range actions {
 		if hasLoop(action) {
 			calls, plan := l.Plan(action)
-			add(action, l.Local(plan, calls[0].AssumeGate(), mustEnd(calls[0].Run(program.Assumed))))
+			add(action, l.Local(plan, calls[0].AssumeGate(), program.MustEnd(calls[0].Run(program.Assumed))))
 		}
 	}
 	return all
-}
-
-// mustEnd makes it a failure for any loop in body to be impossible to leave.
-func mustEnd(body []ir.Stmt) []ir.Stmt {
-	return ir.Rewrite(body, func(s ir.Stmt) ([]ir.Stmt, bool) {
-		loop, ok := s.(*ir.Loop)
-		if !ok {
-			return nil, false
-		}
-		return []ir.Stmt{&ir.Loop{At: loop.At, Body: mustEnd(loop.Body), Progress: &ir.Progress{Required: ir.True}}}, true
-	})
 }

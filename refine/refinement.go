@@ -46,7 +46,7 @@ func newMatcher(l *program.Layer, r program.Step) *matcher {
 
 func (m *matcher) match(title string, results []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	spec := m.Call.Of(m.step.To)
-	return m.Before.Match(title, []program.Call{spec}, ir.ReadAll(spec.Results)[:len(results)], results)
+	return m.Before.Match(title, program.Assumed, []program.Call{spec}, ir.ReadAll(spec.Results)[:len(results)], results)
 }
 
 func (m *matcher) demand(cond ir.Expr, text string) ir.Stmt {

@@ -17,7 +17,7 @@ func safety(l *program.Layer) []obligation.Obligation {
 	search := &obligation.Search{World: l.World, Init: l.Init, Check: allTrue(l.Always)}
 	for _, action := range l.Actions {
 		call, choose := program.AnyCall(action)
-		body := slices.Concat(choose, l.Issue(call.Args), call.AssumeRequires(), mustEnd(call.Run(program.Checked)))
+		body := slices.Concat(choose, l.Issue(call.Args), call.AssumeRequires(), l.Covering(program.MustEnd(call.Run(program.Checked)), l.Always...))
 		search.Environment = append(search.Environment, &ir.Func{Name: action.Name, Body: body})
 	}
 	names := namesOf(l.Always)
@@ -32,7 +32,7 @@ func safety(l *program.Layer) []obligation.Obligation {
 func allTrue(claims []*ir.Func) *ir.Func {
 	var tests [][]ir.Stmt
 	for _, claim := range claims {
-		tests = append(tests, mustEnd(program.DemandForAll(claim, claim.Name+" is false")))
+		tests = append(tests, program.DemandForAll(claim, claim.Name+" is false"))
 	}
 	return &ir.Func{Name: "check", Body: []ir.Stmt{program.OneOf(tests...)}}
 }

@@ -86,9 +86,13 @@ func gateReadsState(action *ir.Func) bool {
 func (u unreduced) gate(l *program.Layer) obligation.Obligation {
 	system := u.withinAssumptions(l)
 	system.Gates = program.Checked
+	claim := "no gate fails in any run"
+	if without := slices.DeleteFunc(slices.Clone(u.Real.Entries), system.Runs); len(without) > 0 {
+		claim += " without " + strings.Join(without, " and ")
+	}
 	return obligation.Obligation{
 		Rule: "gate", Subjects: u.Real.Entries, Pos: u.Real.Pos,
-		Claim: "no gate fails in any run", Failure: "a gate fails in this run", Search: system.Search(),
+		Claim: claim, Failure: "a gate fails in this run", Search: system.Search(),
 	}
 }
 
@@ -97,7 +101,7 @@ func (u unreduced) invariant() []obligation.Obligation {
 	if len(claims) == 0 {
 		return nil
 	}
-	search := u.withinAssumptions(u.Real).Search()
+	search := u.system(u.Real).Search()
 	search.Check = allTrue(claims)
 	return []obligation.Obligation{{
 		Rule: "invariant", Subjects: namesOf(claims), Pos: claims[0].Pos,
@@ -110,7 +114,7 @@ func (u unreduced) contract() []obligation.Obligation {
 	if len(owners) == 0 {
 		return nil
 	}
-	system := u.withinAssumptions(u.Real)
+	system := u.system(u.Real)
 	system.Contracts = true
 	return []obligation.Obligation{{
 		Rule: "contract", Subjects: namesOf(owners), Pos: owners[0].Pos,

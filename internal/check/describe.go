@@ -24,14 +24,14 @@ func (p *plan) describe(proof *program.Proof) {
 	}
 	for _, entry := range proof.Real.Entries {
 		for _, fn := range proof.Versions(entry) {
-			p.report.Assumptions = append(p.report.Assumptions, assumedOf(entry, fn, p.searchesAllGates(proof))...)
+			// The search for `always` assumes no gate of its layer's actions.
+			searched := slices.ContainsFunc(proof.Layers, func(l *program.Layer) bool { return len(l.Always) > 0 && l.Callee(entry).Name == fn.Name })
+			for _, a := range assumedOf(entry, fn, searched) {
+				a.Throughout = fn.Role != ir.Procedure && proof.Real.Callee(entry).Role == ir.Procedure
+				p.report.Assumptions = append(p.report.Assumptions, a)
+			}
 		}
 	}
-}
-
-// searchesAllGates is true where the only claim is `always`, whose search assumes no gate.
-func (p *plan) searchesAllGates(proof *program.Proof) bool {
-	return len(proof.Layers) == 1 && len(proof.Last().Always) > 0
 }
 
 func assumedOf(entry string, fn *ir.Func, gatesChecked bool) []report.Assumption {
@@ -92,7 +92,7 @@ func claimsOf(l *program.Layer) []report.Claim {
 		return action.Name + ": " + l.Mover(action).String()
 	}))
 	if l.Reduces() {
-		add("shapes", each(l.Roots(), func(procedure *ir.Func) string { return procedure.Name + ": " + movers.Shape(l, procedure) }))
+		add("shapes", each(l.Reduced(), func(procedure *ir.Func) string { return procedure.Name + ": " + movers.Shape(l, procedure) }))
 	}
 	add("refines", each(l.Refinements, joined(" to ")))
 	add("hides", each(l.Hide, func(field *ir.Var) string { return field.Name }))

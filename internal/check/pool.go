@@ -107,6 +107,8 @@ func (t *task) record(engineName string, f finding) {
 		e.Verdict, e.Cuts = obligation.Holds, 0
 	case wanted:
 		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure, t.Hint
+	case f.Verdict == obligation.Refuted && t.Doubt:
+		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure+": "+f.counterexample.Failure.Text, t.Hint
 	case f.Verdict == obligation.Refuted:
 		e.Message, e.Hint, e.Counterexample = t.Failure, t.Hint, f.counterexample
 	}

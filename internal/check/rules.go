@@ -1,6 +1,10 @@
 package check
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+)
 
 // rule is a rule's place in a layer's argument: it may use what earlier stages show.
 type rule struct {
@@ -26,7 +30,7 @@ var rules = []rule{
 	{name: "refinement", stage: 6},
 	{name: "linearizability", stage: 7, goal: true},
 	{name: "safety", stage: 0, goal: true},
-	{name: "vacuity", stage: 0, goal: true},
+	{name: "vacuity", stage: 7, goal: true},
 }
 
 func ruleOrder(name string) int {
@@ -36,7 +40,7 @@ func ruleOrder(name string) int {
 // restsOn reports whether t says something about the real program only if other holds.
 func (t *task) restsOn(other *task) bool {
 	mine, theirs := rules[ruleOrder(t.entry.Rule)], rules[ruleOrder(other.entry.Rule)]
-	if theirs.goal || t.entry.Sweep != other.entry.Sweep || mine.name == "vacuity" {
+	if theirs.goal || t.entry.Sweep != other.entry.Sweep || mine.name == "vacuity" && t.entry.Verdict == obligation.Holds {
 		return false
 	}
 	return other.layer < t.layer || other.layer == t.layer && theirs.stage < mine.stage

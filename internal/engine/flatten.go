@@ -204,6 +204,9 @@ func (f *flattener) loop(s *ir.Loop) {
 // each unrolls the loop, so that its variable is a constant in each lap.
 func (f *flattener) each(s *ir.Each) {
 	scope, count := f.layout.world.Scope, s.Times
+	if s.KeysOf != nil {
+		scope = f.layout.wide
+	}
 	if !s.Counted {
 		count = scope.Count(s.Var.Type)
 	}

@@ -170,10 +170,18 @@ func (r *run) each(s *ir.Each) ending {
 	if !s.Counted {
 		count = r.world.Scope.Count(s.Var.Type)
 	}
-	for i := range count {
-		r.locals[s.Var] = ir.Value{Int: int64(i)}
-		if !s.Counted {
+	var beyond []ir.Value
+	if s.KeysOf != nil {
+		beyond = slices.DeleteFunc(slices.Clone(r.fork().value(s.KeysOf).Keys), func(key ir.Value) bool { return r.world.Scope.Has(s.Var.Type, key) })
+	}
+	for i := range count + len(beyond) {
+		switch {
+		case s.Counted:
+			r.locals[s.Var] = ir.Value{Int: int64(i)}
+		case i < count:
 			r.locals[s.Var] = r.world.Scope.Nth(s.Var.Type, i)
+		default:
+			r.locals[s.Var] = beyond[i-count]
 		}
 		if end := r.list(s.Body); end != fellThrough {
 			return end

@@ -64,8 +64,9 @@ func (f *Flow) erase(s ir.Stmt) ir.Stmt {
 		block := &ir.Block{At: s.At, Label: s.Label, Body: f.eraseList(s.Body)}
 		return keepIf(len(block.Body) > 0, block)
 	case *ir.Each:
-		each := &ir.Each{At: s.At, Var: s.Var, Counted: s.Counted, Times: s.Times, Body: f.eraseList(s.Body)}
-		return keepIf(len(each.Body) > 0, each)
+		each := *s
+		each.Body = f.eraseList(s.Body)
+		return keepIf(len(each.Body) > 0, &each)
 	case *ir.Loop:
 		return &ir.Loop{At: s.At, Body: f.eraseList(s.Body), Progress: s.Progress}
 	case *ir.Call:

@@ -62,6 +62,13 @@ func (s Scope) Domain(t *Type) Domain {
 	return s[t]
 }
 
+// Has reports whether every scalar that v holds lies in the scope.
+func (s Scope) Has(t *Type, v Value) bool {
+	within := true
+	Scalars(t, v, func(part *Type, scalar Value) { within = within && s.Domain(part).Has(scalar) })
+	return within
+}
+
 // Count is how many values Values yields, or math.MaxInt if they are more than that.
 func (s Scope) Count(t *Type) int {
 	count := 1

@@ -78,7 +78,10 @@ type (
 		Var     *Var
 		Counted bool
 		Times   int
-		Body    []Stmt
+		// KeysOf, if set, is a map whose keys outside the window get a lap too. The
+		// order of the laps, and one more for a zero entry, must not matter.
+		KeysOf Expr
+		Body   []Stmt
 	}
 	// Assert fails unless Cond. Text is the source of the condition for a Gate,
 	// and otherwise says what went wrong.

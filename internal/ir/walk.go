@@ -82,7 +82,9 @@ func rewriteInside(s Stmt, replace func(Stmt) ([]Stmt, bool)) Stmt {
 	case *Loop:
 		return &Loop{At: s.At, Body: list(s.Body), Progress: s.Progress}
 	case *Each:
-		return &Each{At: s.At, Var: s.Var, Counted: s.Counted, Times: s.Times, Body: list(s.Body)}
+		each := *s
+		each.Body = list(s.Body)
+		return &each
 	case *Exists:
 		exists := *s
 		exists.Body = list(s.Body)

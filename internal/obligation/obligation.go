@@ -20,6 +20,9 @@ type Obligation struct {
 	Failure  string // what to say if it is refuted
 	Hint     string // what to try then
 
+	// Doubt makes a counterexample show only that the scope is unfit, so it is undecided.
+	Doubt bool
+
 	Local  *Local
 	Search *Search
 	Fault  *Fault

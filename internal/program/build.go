@@ -37,6 +37,7 @@ func Build(model *ir.Model, source *prooffile.Proof, scope ir.Scope) (*Proof, er
 		World: obligation.World{Scope: scope}, Pos: source.Layers[0].Pos, Entries: entries,
 		ids: newIDs(model.Fields, used), callees: map[string]*ir.Func{},
 	}
+	base.Enums = enums(model, source)
 	base.Fields = slices.Concat(model.Fields, base.ids.fields)
 	var err error
 	if base.needs, err = quorumSizes(written, scope); err != nil {
@@ -51,9 +52,6 @@ func Build(model *ir.Model, source *prooffile.Proof, scope ir.Scope) (*Proof, er
 		b.funcs[fn.Name] = spellOut(fn)
 	}
 	proof.Real = b.withFuncs(base, written, func(fn *ir.Func) *ir.Func { return b.funcs[fn.Name] }, spellOut)
-	if err := checkStart(proof.Real, source); err != nil {
-		return nil, err
-	}
 	if proof.Layers, err = b.layers(proof.Real); err != nil {
 		return nil, err
 	}
@@ -225,7 +223,10 @@ func (b *builder) leftBy(l *Layer) map[string]*ir.Func {
 		next[fn.Name] = withoutContract(fn, fn.Role == ir.Procedure && slices.Contains(l.EntryPoints(), fn) && !l.isCalled(fn))
 	}
 	for _, r := range l.Refinements {
-		next[r.From.Name], next[r.To.Name] = r.To, r.To
+		if next[r.To.Name] == nil {
+			next[r.To.Name] = r.To
+		}
+		next[r.From.Name] = next[r.To.Name]
 	}
 	callees := map[string]*ir.Func{}
 	for name, fn := range l.callees {

@@ -50,53 +50,23 @@ func (d *ids) invariant(field *ir.Var) *ir.Func {
 	ok := ir.NewVar("ok", ir.Bool)
 	claim := &ir.Func{Name: "the ids in " + field.Name + " are issued", Pos: field.Pos, Role: ir.Predicate, Results: []*ir.Var{ok}}
 	demand := func(issued ir.Expr) ir.Stmt { return &ir.Assert{Cond: issued} }
-	claim.Body = d.each(ir.Read(field), demand)
+	claim.Body = d.each(demand).in(ir.Read(field))
 	if field.Type.Kind == ir.KindMap {
 		key := ir.NewVar("key", field.Type.Key)
-		claim.Params, claim.Body = []*ir.Var{key}, d.eachInEntry(ir.Read(field), key, demand)
+		claim.Params, claim.Body = []*ir.Var{key}, d.each(demand).inEntry(ir.Read(field), key)
 	}
 	claim.Body = append(claim.Body, ir.Set(ir.Read(ok), ir.True))
 	return claim
 }
 
-// each makes a statement for each non-zero id in a value, given the place that says whether it is issued.
-func (d *ids) each(value ir.Expr, do func(issued ir.Expr) ir.Stmt) []ir.Stmt {
-	t := value.Type()
-	if !d.occurIn(t) {
-		return nil
+// each makes a statement for each non-zero id, given the place that says whether it is issued.
+func (d *ids) each(do func(issued ir.Expr) ir.Stmt) scalars {
+	return scalars{
+		wants: func(t *ir.Type) bool { return d.issued(t) != nil }, keys: true,
+		do: func(id ir.Expr) ir.Stmt {
+			return ir.When(ir.Not(ir.Eq(id, ir.ZeroOf(id.Type()))), do(ir.Entry(d.issued(id.Type()), id)))
+		},
 	}
-	switch t.Kind {
-	case ir.KindStruct:
-		var body []ir.Stmt
-		for i := range t.Fields {
-			body = append(body, d.each(&ir.Field{X: value, Index: i}, do)...)
-		}
-		return body
-	case ir.KindArray:
-		i := ir.NewVar("i", ir.Int)
-		return []ir.Stmt{&ir.Each{Var: i, Counted: true, Times: t.Len, Body: d.each(&ir.Index{X: value, Key: ir.Read(i)}, do)}}
-	case ir.KindMap:
-		key := ir.NewVar("key", t.Key)
-		return []ir.Stmt{&ir.Each{Var: key, Body: d.eachInEntry(value, key, do)}}
-	case ir.KindSeq:
-		i, done := ir.NewVar("i", ir.Int), &ir.Label{}
-		lap := slices.Concat(
-			[]ir.Stmt{ir.When(ir.Eq(ir.Read(i), &ir.Unary{Op: ir.OpLen, X: value}), &ir.Break{Label: done})},
-			d.each(&ir.Index{X: value, Key: ir.Read(i)}, do),
-			[]ir.Stmt{ir.Set(ir.Read(i), &ir.Binary{Op: ir.OpAdd, X: ir.Read(i), Y: ir.Number(1)})})
-		return []ir.Stmt{&ir.Block{Label: done, Body: []ir.Stmt{&ir.Let{Var: i, Value: ir.Number(0)}, &ir.Loop{Body: lap}}}}
-	default:
-		return []ir.Stmt{ir.When(ir.Not(ir.Eq(value, ir.ZeroOf(t))), do(ir.Entry(d.issued(t), value)))}
-	}
-}
-
-func (d *ids) eachInEntry(m ir.Expr, key *ir.Var, do func(ir.Expr) ir.Stmt) []ir.Stmt {
-	entry := &ir.Index{X: m, Key: ir.Read(key)}
-	body := d.each(entry, do)
-	if inKey := d.each(ir.Read(key), do); inKey != nil {
-		body = append(body, ir.When(ir.Not(ir.Eq(entry, ir.ZeroOf(entry.Type()))), inKey...))
-	}
-	return body
 }
 
 // spellOut rewrites each Fresh as a choice among the ids not yet issued.
@@ -124,11 +94,7 @@ func (d *ids) spellOut(body []ir.Stmt) []ir.Stmt {
 }
 
 func (l *Layer) eachID(values []ir.Expr, do func(issued ir.Expr) ir.Stmt) []ir.Stmt {
-	var body []ir.Stmt
-	for _, value := range values {
-		body = append(body, l.ids.each(value, do)...)
-	}
-	return body
+	return l.ids.each(do).in(values...)
 }
 
 // Issue counts the ids in the values as issued from now on.
@@ -139,6 +105,16 @@ func (l *Layer) Issue(values []ir.Expr) []ir.Stmt {
 // AssumeIssued assumes that the ids in the values have been issued.
 func (l *Layer) AssumeIssued(values []ir.Expr) []ir.Stmt {
 	return l.eachID(values, func(issued ir.Expr) ir.Stmt { return &ir.Assume{Cond: issued} })
+}
+
+// AllIssued computes whether the ids in the values have been issued. It is nil if they can hold none.
+func (l *Layer) AllIssued(values []ir.Expr) ([]ir.Stmt, ir.Expr) {
+	all := ir.NewVar("issued", ir.Bool)
+	tests := l.eachID(values, func(issued ir.Expr) ir.Stmt { return ir.Set(ir.Read(all), ir.And(ir.Read(all), issued)) })
+	if tests == nil {
+		return nil, nil
+	}
+	return slices.Concat([]ir.Stmt{&ir.Let{Var: all, Value: ir.True}}, tests), ir.Read(all)
 }
 
 // DemandIssued fails if an id in the action's results has not been issued.

@@ -14,7 +14,7 @@ const (
 	Checked  Gates = iota // a false one is a failure
 	Assumed               // a false one ends the path
 	Erased                // they are skipped, except where Go would panic
-	Matching              // as Erased, inside an Exists; running out of ids counts as a match
+	Stepping              // as Erased, inside an Exists that looks for any step; running out of ids counts as one
 	failing               // inside an Exists that looks for a false one
 )
 
@@ -22,7 +22,7 @@ const (
 func (g Gates) Apply(s ir.Stmt) ([]ir.Stmt, bool) {
 	switch s := s.(type) {
 	case *ir.Cut:
-		return []ir.Stmt{&ir.Accept{}}, g == Matching
+		return []ir.Stmt{&ir.Accept{}}, g == Stepping
 	case *ir.Assert:
 		switch {
 		case g == Checked:
@@ -152,7 +152,18 @@ func Test(claim *ir.Func, args []ir.Expr) ([]ir.Stmt, ir.Expr) {
 func Demand(claim *ir.Func, args []ir.Expr, text string) []ir.Stmt {
 	test, ok := Test(claim, args)
 	tested := &ir.Note{At: ir.At{Pos: claim.Pos}, Kind: ir.Tested, Func: claim, Args: args}
-	return []ir.Stmt{ir.Group(slices.Concat([]ir.Stmt{tested}, test, []ir.Stmt{ir.Demand(claim.Pos, ok, text)})...)}
+	return []ir.Stmt{ir.Group(slices.Concat([]ir.Stmt{tested}, MustEnd(test), []ir.Stmt{ir.Demand(claim.Pos, ok, text)})...)}
+}
+
+// MustEnd makes it a failure for any loop in body to be impossible to leave.
+func MustEnd(body []ir.Stmt) []ir.Stmt {
+	return ir.Rewrite(body, func(s ir.Stmt) ([]ir.Stmt, bool) {
+		loop, ok := s.(*ir.Loop)
+		if !ok {
+			return nil, false
+		}
+		return []ir.Stmt{&ir.Loop{At: loop.At, Body: MustEnd(loop.Body), Progress: &ir.Progress{Required: ir.True}}}, true
+	})
 }
 
 // DemandForAll fails unless a predicate is true for all its arguments.

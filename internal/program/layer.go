@@ -31,9 +31,10 @@ type Layer struct {
 	Init       *ir.Func
 	Actions    []*ir.Func
 	Procedures []*ir.Func
-	Entries    []string // the names, as the model has them, of what threads run
-	Previous   *Layer   // nil for the first
-	Next       *Layer   // nil for the last
+	Entries    []string   // the names, as the model has them, of what threads run
+	Previous   *Layer     // nil for the first
+	Next       *Layer     // nil for the last
+	Enums      []*ir.Type // the types that range over their constants
 
 	Invariants   []*ir.Func
 	Always       []*ir.Func
@@ -105,6 +106,21 @@ func (l *Layer) Roots() []*ir.Func {
 	return slices.DeleteFunc(slices.Clone(l.Procedures), func(p *ir.Func) bool {
 		return !slices.Contains(entries, p) && l.Spec(p) == nil
 	})
+}
+
+// Reduced lists the roots whose blocks have to be atomic in this layer. One that
+// a later layer refines, or that calls such a procedure, can wait until then.
+func (l *Layer) Reduced() []*ir.Func {
+	var refinedLater func(p *ir.Func) bool
+	refinedLater = func(p *ir.Func) bool {
+		for later := l.Next; later != nil; later = later.Next {
+			if later.Spec(p) != nil {
+				return true
+			}
+		}
+		return slices.ContainsFunc(ir.Find[*ir.Call](p.Body), func(c *ir.Call) bool { return refinedLater(l.Callee(c.Callee)) })
+	}
+	return slices.DeleteFunc(l.Roots(), func(p *ir.Func) bool { return l.Spec(p) == nil && refinedLater(p) })
 }
 
 // Spec is the action that a procedure refines in this layer, or nil.

@@ -37,12 +37,12 @@ func (s Snapshot) Changed() ir.Expr {
 // Match computes whether the calls, run from the snapshot, can lead to the
 // present state, with got equal to wanted. They may draw fewer ids: whatever can
 // follow with more ids issued can follow with fewer.
-func (s Snapshot) Match(title string, calls []Call, got, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
+func (s Snapshot) Match(title string, gates Gates, calls []Call, got, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	now, take := s.layer.Snapshot(s.fields)
 	body := []ir.Stmt{&ir.Assign{Targets: ir.ReadAll(s.fields), Values: ir.ReadAll(s.copies)}}
 	near := slices.Concat(wanted, ir.ReadAll(now.copies))
 	for _, call := range calls {
-		body, near = append(body, call.Run(Matching)...), append(near, call.Args...)
+		body, near = append(body, call.Run(gates)...), append(near, call.Args...)
 	}
 	same := []ir.Expr{ir.AllEqual(got, wanted)}
 	for i, field := range s.fields {

@@ -90,48 +90,15 @@ func checkScoped(v *ir.Var, scope ir.Scope) error {
 	return nil
 }
 
-// checkStart refuses a type that ranges over its constants when the state starts
-// at another value, since no rule would then look at the real start.
-func checkStart(l *Layer, source *prooffile.Proof) error {
-	if ir.Has[*ir.Choose](l.Init.Body) {
-		return nil
-	}
-	for _, field := range l.Fields {
-		lacksZero := func(t *ir.Type) bool {
-			named := slices.ContainsFunc(source.Scope, func(e prooffile.ScopeEntry) bool { return e.Type.Text == t.Name })
-			return len(t.Constants) > 0 && !named && !l.Scope.Domain(t).Has(ir.Value{})
-		}
-		if !slices.ContainsFunc(slices.Collect(field.Type.Parts()), lacksZero) {
-			continue
-		}
-		for _, start := range eval.Outcomes(l.Scope, l.Fields, l.Init, eval.ZeroState(l.Fields), nil) {
-			if t := zeroOf(l.Scope, field.Type, start.State[slices.Index(l.Fields, field)], lacksZero); t != nil {
-				return diag.Errorf(field.Pos, "%s starts at zero, which is none of the constants of %s; give %s a scope, or set it in a //mover:init method",
-					field.Name, t.Name, t.Name)
-			}
+// enums lists the types that range over their constants for want of a scope.
+func enums(model *ir.Model, source *prooffile.Proof) []*ir.Type {
+	var types []*ir.Type
+	for name, t := range model.Scalars {
+		if len(t.Constants) > 0 && !slices.ContainsFunc(source.Scope, func(e prooffile.ScopeEntry) bool { return e.Type.Text == name }) {
+			types = append(types, t)
 		}
 	}
-	return nil
-}
-
-// zeroOf finds a wanted type of which v holds the zero value, the unset entries of maps included.
-func zeroOf(scope ir.Scope, t *ir.Type, v ir.Value, wanted func(*ir.Type) bool) *ir.Type {
-	if t.Scalar() && wanted(t) && v.Equal(ir.Value{}) {
-		return t
-	}
-	if t.Kind == ir.KindMap && len(v.Items) < scope.Count(t.Key) {
-		v.Items = append(slices.Clip(v.Items), ir.Zero(t.Elem))
-	}
-	for i, item := range v.Items {
-		part := t.Elem
-		if t.Kind == ir.KindStruct {
-			part = t.Fields[i].Type
-		}
-		if found := zeroOf(scope, part, item, wanted); found != nil {
-			return found
-		}
-	}
-	return nil
+	return types
 }
 
 // quorumSizes computes how many replies each quorum call waits for.

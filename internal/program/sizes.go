@@ -10,9 +10,18 @@ import (
 // escapingTypes finds the types with a size of which the code can make a value
 // outside that size. All other values come from the scope and need no test.
 func escapingTypes(funcs []*ir.Func, scope ir.Scope) []*ir.Type {
+	return slices.DeleteFunc(computedTypes(funcs, scope), func(t *ir.Type) bool { return t.Kind != ir.KindInt || !scope.Domain(t).Exact })
+}
+
+// MayMakeOther reports whether an action may come by a value of a type that the scope does not list.
+func (l *Layer) MayMakeOther(action *ir.Func, t *ir.Type) bool {
+	return !l.Scope[t].Has(ir.Value{}) || slices.Contains(computedTypes([]*ir.Func{action}, l.Scope), t)
+}
+
+func computedTypes(funcs []*ir.Func, scope ir.Scope) []*ir.Type {
 	var types []*ir.Type
 	add := func(t *ir.Type) {
-		if t.Kind == ir.KindInt && scope.Domain(t).Exact && !slices.Contains(types, t) {
+		if !slices.Contains(types, t) {
 			types = append(types, t)
 		}
 	}

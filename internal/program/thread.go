@@ -19,7 +19,7 @@ type thread struct {
 
 	unfolding Unfolding
 	end       *ir.Label
-	started   *ir.Var // the call has touched the state
+	started   *ir.Var // the thread has to pause before its next action
 }
 
 func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
@@ -50,8 +50,14 @@ func (t *thread) interleave(inFlight ...ir.Stmt) []ir.Stmt {
 	return []ir.Stmt{ir.When(ir.Read(t.started), t.pause(inFlight...)...), ir.Set(ir.Read(t.started), ir.True)}
 }
 
+// settle ends the step of the last action. The next action needs no pause of its own, unless it may be abandoned.
+func (t *thread) settle() ir.Stmt {
+	return ir.When(ir.Read(t.started), &ir.Pause{}, ir.Set(ir.Read(t.started), &ir.Const{Of: ir.Bool, Value: ir.BoolValue(t.mayGiveUp)}))
+}
+
 func (t *thread) await(call Call, arm bool) []ir.Stmt {
-	if !t.Unreduced || arm || len(Footprint(call.Action)) == 0 {
+	mayStick := ir.Has[*ir.Assume](call.Action.Body) || ir.Has[*ir.Loop](call.Action.Body)
+	if !t.Unreduced || arm || len(Footprint(call.Action)) == 0 && !mayStick {
 		return t.perform(call)
 	}
 	var inFlight []ir.Stmt
@@ -81,6 +87,15 @@ func (t *thread) other(s ir.Stmt) ([]ir.Stmt, bool) {
 			return t.pause(), true
 		}
 		return nil, true
+	case *ir.Assume:
+		// A step that never ends would take back the action that began it.
+		if t.Unreduced {
+			return []ir.Stmt{t.settle(), s}, true
+		}
+	case *ir.Loop:
+		if t.Unreduced {
+			return []ir.Stmt{&ir.Loop{At: s.At, Body: append([]ir.Stmt{t.settle()}, t.unfolding.Unfold(s.Body)...)}}, true
+		}
 	case *ir.Ensures:
 		if t.Contracts {
 			return demandEnsures(s), true

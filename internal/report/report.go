@@ -71,6 +71,9 @@ type Assumption struct {
 	Entry     string   `json:"entry"`
 	Condition string   `json:"condition"`
 	Position  diag.Pos `json:"position"`
+	// Throughout marks the gate of a procedure's specification. It is assumed, between
+	// other threads' blocks, from the call until the procedure changes visible state or returns.
+	Throughout bool `json:"throughout,omitempty"`
 }
 
 // Obligation is one decided obligation.

@@ -36,7 +36,11 @@ func (p *page) summary(proof *Proof) {
 			p.list("  assumes", []string{fmt.Sprintf("%d more, which --format json lists", len(proof.Assumptions)-i)})
 			break
 		}
-		p.list("  assumes", []string{fmt.Sprintf("%s is called only when %s", a.Entry, a.Condition)})
+		when := " is called only when "
+		if a.Throughout {
+			when = " runs, until its first change, only while other threads' whole blocks leave "
+		}
+		p.list("  assumes", []string{a.Entry + when + a.Condition})
 	}
 	p.totals(proof)
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +22,7 @@ func (r *Report) Text() string {
 		}
 		p.refutations(proof)
 		p.doubts(proof)
-		p.followUp(proof.FollowUp)
+		p.followUp(proof)
 		p.summary(proof)
 	}
 	return p.String()
@@ -81,7 +82,9 @@ func (p *page) refutations(proof *Proof) {
 
 // doubts tells of the undecided obligations, together where they have one reason.
 func (p *page) doubts(proof *Proof) {
-	undecided := once(with(proof, obligation.Undecided))
+	undecided := slices.DeleteFunc(once(with(proof, obligation.Undecided)), func(o *Obligation) bool {
+		return o.Rule == "vacuity" && len(o.RestsOn) > 0 && proof.Verdict == obligation.Refuted
+	})
 	for shown := 0; len(undecided) > 0 && shown < maxShown; shown++ {
 		first, before := undecided[0], len(undecided)
 		undecided = slices.DeleteFunc(undecided, func(o *Obligation) bool { return o.Message == first.Message })
@@ -96,13 +99,17 @@ func (p *page) doubts(proof *Proof) {
 	}
 }
 
-func (p *page) followUp(f *FollowUp) {
+func (p *page) followUp(proof *Proof) {
+	f := proof.FollowUp
 	if f == nil {
 		return
 	}
 	const question = "Is the protocol wrong, or only the proof? "
 	clients := f.Clients.describe()
+	shownAbove := func(o *Obligation) bool { return reflect.DeepEqual(o.Counterexample, f.Failure.Counterexample) }
 	switch {
+	case f.Verdict == obligation.Refuted && slices.ContainsFunc(proof.Obligations, shownAbove):
+		p.paragraph("", question+"The protocol: the run above is one of its real actions.")
 	case f.Verdict == obligation.Refuted:
 		p.paragraph("", question+"The protocol: its real actions fail with "+clients+".")
 		p.refutation(f.Failure)
