@@ -31,6 +31,13 @@ func (s Set[T]) Union(other Set[T]) Set[T] {
 	return Set[T]{members}
 }
 
+// Minus returns the members that are not in other.
+func (s Set[T]) Minus(other Set[T]) Set[T] {
+	members := maps.Clone(s.members)
+	maps.DeleteFunc(members, func(x T, _ bool) bool { return other.members[x] })
+	return Set[T]{members}
+}
+
 // SubsetOf reports whether every member is also in other.
 func (s Set[T]) SubsetOf(other Set[T]) bool {
 	for x := range s.members {

@@ -16,7 +16,13 @@ func commutativity(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
 	touched := footprints{}
 	for _, s := range swaps(l) {
+		claim := fmt.Sprintf("whatever %s then %s can do, they can do in the other order", s.first.Name, s.second.Name)
+		subjects := []string{s.first.Name, s.second.Name}
 		if !touched.conflict(s.first, s.second) {
+			if touched.shareFields(s.first, s.second) {
+				claim += ", since each keeps to the entries of its own linear value"
+				all = append(all, obligation.Obligation{Rule: "commutativity", Subjects: subjects, Pos: s.claimed.Pos, Claim: claim})
+			}
 			continue
 		}
 		calls, plan := l.Plan(s.first, s.second)
@@ -35,8 +41,7 @@ func commutativity(l *program.Layer) []obligation.Obligation {
 			goal = slices.Concat(match, []ir.Stmt{ir.When(ir.Not(matched), goal...)})
 		}
 		all = append(all, obligation.Obligation{
-			Rule: "commutativity", Subjects: []string{s.first.Name, s.second.Name}, Pos: s.claimed.Pos,
-			Claim:   fmt.Sprintf("whatever %s then %s can do, they can do in the other order", s.first.Name, s.second.Name),
+			Rule: "commutativity", Subjects: subjects, Pos: s.claimed.Pos, Claim: claim,
 			Failure: s.denial() + "it does not commute with " + s.other(),
 			Hint:    commutativityHint(s),
 			Local: l.Local(plan, a.AssumeGate(), b.AssumeGate(), take, declareA, declareB,

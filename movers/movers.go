@@ -59,24 +59,3 @@ func (s swap) other() string {
 func (s swap) denial() string {
 	return s.claimed.Name + " is not a " + s.direction.String() + " mover: "
 }
-
-// footprints remembers what each action touches, since every pair asks.
-type footprints map[*ir.Func]footprint
-
-type footprint struct{ reads, writes ir.VarSet }
-
-func (f footprints) of(action *ir.Func) footprint {
-	if _, known := f[action]; !known {
-		f[action] = footprint{ir.Reads(action.Body).State(), ir.Writes(action.Body).State()}
-	}
-	return f[action]
-}
-
-// affects reports whether one action may write what another reads.
-func (f footprints) affects(writer, reader *ir.Func) bool {
-	return f.of(writer).writes.Meets(f.of(reader).reads)
-}
-
-func (f footprints) conflict(a, b *ir.Func) bool {
-	return f.affects(a, b) || f.affects(b, a) || f.of(a).writes.Meets(f.of(b).writes)
-}

@@ -11,7 +11,7 @@ import (
 // loops, part of the termination rule: each action that the local rules use
 // can finish. One that spun for ever would pass them all by having no outcome.
 func loops(l *program.Layer) []obligation.Obligation {
-	if len(l.Invariants)+len(l.Movers)+len(l.Procedures)+len(l.Abstractions)+len(l.Operations) == 0 {
+	if len(l.Invariants)+len(l.Movers)+len(l.Procedures)+len(l.Abstractions)+len(l.Operations)+len(l.Idempotent) == 0 {
 		return nil
 	}
 	var all []obligation.Obligation

@@ -1,5 +1,6 @@
 // Package refine holds the rules that tie a program to its specification:
-// invariants, contracts, gates, abstraction, refinement, linearizability and safety.
+// invariants, contracts, gates, abstraction, refinement, linearizability, safety
+// and liveness, and those of replicated types.
 //
 // Each rule has its own file, which opens with its statement. The rules only
 // make obligations. Use the root package to check a proof.
@@ -14,7 +15,7 @@ import (
 
 // Obligations lists what this package's rules ask of one layer of a proof.
 func Obligations(p *program.Proof, l *program.Layer) []obligation.Obligation {
-	all := slices.Concat(invariant(l), contract(l), abstraction(l))
+	all := slices.Concat(invariant(l), contract(l), abstraction(l), idempotence(l))
 	if l.Reduces() {
 		all = slices.Concat(all, gate(l), refinement(l), linearizability(p, l))
 	}

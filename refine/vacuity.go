@@ -15,9 +15,9 @@ func vacuity(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
 	want := func(subjects []string, fn *ir.Func, claim, failure string, body ...[]ir.Stmt) {
 		local := l.Local(append(body, []ir.Stmt{ir.Demand(fn.Pos, ir.False, claim)})...)
-		local.Wanted = true
+		local.Likely = true
 		all = append(all, obligation.Obligation{
-			Rule: "vacuity", Subjects: subjects, Pos: fn.Pos, Claim: claim, Failure: failure, Local: local,
+			Rule: "vacuity", Subjects: subjects, Pos: fn.Pos, Claim: claim, Failure: failure, Local: local, Wanted: true,
 			Hint: "Every claim about it would hold for want of a case. Widen the scope, or weaken the condition that stops it.",
 		})
 	}
@@ -44,7 +44,7 @@ func vacuity(l *program.Layer) []obligation.Obligation {
 }
 
 func isClaimed(l *program.Layer, action *ir.Func) bool {
-	return l.Mover(action) != program.NonMover || slices.ContainsFunc(slices.Concat(l.Abstractions, l.Operations), func(s program.Step) bool {
+	return l.Mover(action) != program.NonMover || action.Part != ir.NoPart || slices.Contains(l.Idempotent, action) || slices.ContainsFunc(slices.Concat(l.Abstractions, l.Operations), func(s program.Step) bool {
 		return s.From == action || s.To == action
 	})
 }

@@ -107,12 +107,12 @@ func (p *plan) decide(ctx context.Context, options Options) error {
 		return err
 	}
 	p.conclude()
-	if p.report.Verdict == obligation.Refuted && p.report.Reduced {
-		var err error
-		if p.report.FollowUp, err = p.followUp(pool); err != nil {
-			return err
-		}
+	var err error
+	if p.report.Replicated != nil {
+		err = p.weakestDelivery(pool)
+	} else if p.report.Verdict == obligation.Refuted {
+		p.report.FollowUp, err = p.followUp(pool)
 	}
-	p.report.Seconds = (p.spent + time.Since(started)).Round(time.Millisecond).Seconds()
-	return nil
+	p.report.Seconds = float64((p.spent + time.Since(started)).Milliseconds()) / 1000
+	return err
 }

@@ -22,11 +22,11 @@ func (p *plan) conclude() {
 	failed := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.entry.Verdict == obligation.Holds })
 	for _, t := range p.tasks {
 		r.Obligations, r.Verdict = append(r.Obligations, t.entry), obligation.Worse(r.Verdict, t.entry.Verdict)
-		if t.layer < len(r.Layers) {
+		if r.Reduced && t.layer < len(r.Layers) {
 			r.Layers[t.layer].Verdict = obligation.Worse(r.Layers[t.layer].Verdict, t.entry.Verdict)
 		}
 		for _, other := range failed {
-			if r.Reduced && len(t.entry.RestsOn) < maxRestsOn && t.restsOn(other) {
+			if len(t.entry.RestsOn) < maxRestsOn && t.restsOn(other) {
 				t.entry.RestsOn = append(t.entry.RestsOn, other.entry.ID)
 			}
 		}

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/movercheck/movercheck/internal/ir"
@@ -15,14 +16,25 @@ import (
 func (p *plan) describe(proof *program.Proof) {
 	for _, l := range proof.Layers {
 		if p.report.Reduced {
-			p.report.Layers = append(p.report.Layers, report.Layer{Name: l.Name, Verdict: obligation.Holds, Claims: claimsOf(l)})
+			p.report.Layers = append(p.report.Layers, report.Layer{Name: l.Name, Verdict: obligation.Holds, Claims: claimsOf(l, proof.Replicated)})
 		}
 	}
-	if slices.ContainsFunc(p.tasks, func(t *task) bool { return t.Search != nil && len(t.Search.Threads) > 0 }) {
+	if claims := claimsOfRuns(proof); len(claims) > 0 && p.report.Reduced {
+		p.report.Layers = append(p.report.Layers, report.Layer{Name: report.RunsLayer, Verdict: obligation.Holds, Claims: claims})
+	}
+	threaded := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.Search == nil || len(t.Search.Threads) == 0 })
+	if r := proof.Replicated; r != nil {
+		s := r.Settings
+		p.report.Replicated = &report.Replicated{Replicas: s.Replicas, Operations: s.Operations, Restarts: s.Restarts, Delivery: s.Delivery.Text}
+	} else if len(threaded) > 0 {
 		clients := describeClients(proof, proof.Search)
+		clients.GiveUp = clients.GiveUp && slices.ContainsFunc(threaded, func(t *task) bool { return t.entry.Layer != report.RunsLayer })
 		p.report.Clients = &clients
 	}
 	for _, entry := range proof.Real.Entries {
+		if part := proof.Real.Callee(entry).Part; part != ir.NoPart && part != ir.PartOperation {
+			continue // a search checks its gate
+		}
 		for _, fn := range proof.Versions(entry) {
 			// The search for `always` assumes no gate of its layer's actions.
 			searched := slices.ContainsFunc(proof.Layers, func(l *program.Layer) bool { return len(l.Always) > 0 && l.Callee(entry).Name == fn.Name })
@@ -45,7 +57,7 @@ func assumedOf(entry string, fn *ir.Func, gatesChecked bool) []report.Assumption
 	for _, gate := range ir.Find[*ir.Assert](fn.Body) {
 		a := report.Assumption{Entry: entry, Condition: gate.Text, Position: gate.Pos}
 		if gate.Cause != ir.Gate {
-			a.Condition = "this cannot happen: " + gate.Text
+			a.Condition = "it does not fail with: " + gate.Text
 		}
 		if !slices.Contains(all, a) {
 			all = append(all, a)
@@ -66,20 +78,51 @@ func describeClients(proof *program.Proof, search prooffile.Search) report.Clien
 	return described
 }
 
-func claimsOf(l *program.Layer) []report.Claim {
-	claims := []report.Claim{}
-	add := func(kind string, items []string) {
-		if items = slices.DeleteFunc(items, isEmpty); len(items) > 0 {
-			claims = append(claims, report.Claim{Kind: kind, Items: items})
-		}
+type claimList []report.Claim
+
+func (c *claimList) add(kind string, items []string) {
+	if items = slices.DeleteFunc(items, isEmpty); len(items) > 0 {
+		*c = append(*c, report.Claim{Kind: kind, Items: items})
 	}
-	name := func(fn *ir.Func) string { return fn.Name }
+}
+
+func name(fn *ir.Func) string { return fn.Name }
+
+func claimsOfRuns(proof *program.Proof) []report.Claim {
+	var claims claimList
+	runs, ends := proof.Runs, "every call returns"
+	if r := proof.Replicated; r != nil {
+		claims.add("converges", each(r.Parts(ir.PartQuery), name))
+		claims.add("promises", each(r.Promises, name))
+		ends = fmt.Sprintf("each replica finishes any %d steps", r.Settings.Steps)
+	}
+	if runs.DeadlockFree != nil {
+		claims.add("deadlock", []string{"none"})
+	}
+	live := each(runs.Goals, func(goal program.Goal) string {
+		if goal.From == nil {
+			return "eventually " + goal.To.Name
+		}
+		return goal.From.Name + " leads to " + goal.To.Name
+	})
+	if runs.Terminates != nil {
+		live = append(live, ends)
+	}
+	claims.add("liveness", live)
+	claims.add("fair", slices.Clone(runs.Fair))
+	claims.add("sometimes", each(runs.Sometimes, name))
+	return claims
+}
+
+func claimsOf(l *program.Layer, r *program.Replicated) []report.Claim {
+	claims := claimList{}
+	add := claims.add
 	joined := func(word string) func(program.Step) string {
 		return func(s program.Step) string { return s.Name + word + s.To.Name }
 	}
 	add("invariants", each(l.Invariants, name))
 	add("contracts", each(slices.Concat(l.Actions, l.Procedures), func(fn *ir.Func) string {
-		if len(program.Claims(fn)) == 0 {
+		if len(program.Claims(fn)) == 0 || r != nil {
 			return ""
 		}
 		return fn.Name
@@ -94,6 +137,11 @@ func claimsOf(l *program.Layer) []report.Claim {
 	if l.Reduces() {
 		add("shapes", each(l.Reduced(), func(procedure *ir.Func) string { return procedure.Name + ": " + movers.Shape(l, procedure) }))
 	}
+	if r != nil && r.Settings.Delivery.Text != prooffile.Total {
+		add("commute", each(r.Parts(ir.PartEffect), name))
+		add("lattice", each(r.Parts(ir.PartMerge), name))
+	}
+	add("idempotent", each(l.Idempotent, name))
 	add("refines", each(l.Refinements, joined(" to ")))
 	add("hides", each(l.Hide, func(field *ir.Var) string { return field.Name }))
 	add("linearizable", each(l.Operations, joined(" to ")))

@@ -21,7 +21,7 @@ const leastGrowth = 3
 func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 	first := slices.IndexFunc(p.tasks, func(t *task) bool {
 		isRealRun := t.Rule == "safety" && t.layer == 0 && len(p.instances[0].Layers[0].Abstractions) == 0
-		return t.entry.Verdict == obligation.Refuted && !isRealRun
+		return t.entry.Verdict == obligation.Refuted && !isRealRun && !t.standsAlone && t.Rule != "idempotence"
 	})
 	if first < 0 {
 		return nil, nil

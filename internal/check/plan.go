@@ -39,6 +39,10 @@ type task struct {
 	obligation.Obligation
 	entry *report.Obligation
 	layer int
+	// standsAlone marks a search of the real program, which rests on no other obligation.
+	standsAlone bool
+	// repeatsJoint marks all but the first task of a joint search, so that its work is counted once.
+	repeatsJoint bool
 }
 
 func makePlan(ctx context.Context, loader *front.Loader, path string, overrides []prooffile.ScopeEntry, noReduce bool) (*plan, error) {
@@ -90,10 +94,8 @@ func request(source *prooffile.Proof) front.Request {
 	for _, name := range source.Omit {
 		r.Omit = append(r.Omit, front.Name(name))
 	}
-	for _, layer := range source.Layers {
-		for _, name := range slices.Concat(layer.Invariants, layer.Always) {
-			r.Predicates = append(r.Predicates, front.Name(name))
-		}
+	for _, name := range source.Predicates() {
+		r.Predicates = append(r.Predicates, front.Name(name))
 	}
 	return r
 }
@@ -153,22 +155,35 @@ func rangesOf(scope ir.Scope, entries []prooffile.ScopeEntry, model *ir.Model) [
 }
 
 func claimsAnything(p *program.Proof) bool {
-	return slices.ContainsFunc(p.Layers, func(l *program.Layer) bool {
+	return p.Replicated != nil || p.Runs.Any() || slices.ContainsFunc(p.Layers, func(l *program.Layer) bool {
 		moves := slices.ContainsFunc(l.Actions, func(action *ir.Func) bool { return l.Mover(action) != program.NonMover })
 		ensures := slices.ContainsFunc(l.Actions, func(action *ir.Func) bool { return ir.Has[*ir.Ensures](action.Body) })
-		return moves || ensures || len(l.Invariants)+len(l.Always)+len(l.Abstractions)+len(l.Operations)+len(l.Procedures) > 0
+		return moves || ensures || len(l.Invariants)+len(l.Always)+len(l.Idempotent)+len(l.Abstractions)+len(l.Operations)+len(l.Procedures) > 0
 	})
 }
 
 func (in instance) tasks(reduced bool) []*task {
-	if !reduced {
-		return in.enlist(refine.Unreduced(in.Proof, in.Search), "unreduced", 0)
-	}
-	var all []*task
+	var all, searches []*task
 	for i, l := range in.Layers {
-		all = append(all, in.enlist(slices.Concat(movers.Obligations(l), refine.Obligations(in.Proof, l)), l.Name, i)...)
+		if !reduced {
+			break
+		}
+		obligations := slices.Concat(movers.Obligations(l), refine.Obligations(in.Proof, l))
+		if r := in.Replicated; r != nil {
+			obligations = slices.Concat(obligations, movers.Effects(r), refine.MergeLaws(r))
+		}
+		all = append(all, in.enlist(obligations, l.Name, i)...)
 	}
-	return all
+	if r := in.Replicated; r != nil {
+		searches = in.enlist(refine.Delivered(r, r.Settings.Delivery.Text), report.RunsLayer, len(in.Layers))
+	} else if !reduced {
+		searches = in.enlist(refine.Unreduced(in.Proof, in.Search), "unreduced", 0)
+	}
+	searches = append(searches, in.enlist(refine.Runs(in.Proof), report.RunsLayer, len(in.Layers))...)
+	for _, t := range searches {
+		t.standsAlone = true
+	}
+	return append(all, searches...)
 }
 
 func (in instance) enlist(obligations []obligation.Obligation, layerName string, layer int) []*task {
@@ -185,6 +200,7 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 		tasks[i] = &task{Obligation: o, layer: layer, entry: &report.Obligation{
 			ID: id, Layer: layerName, Sweep: in.sweep, Rule: o.Rule, Subjects: append([]string{}, o.Subjects...), Claim: o.Claim, Position: o.Pos,
 		}}
+		tasks[i].repeatsJoint = o.Joint != nil && slices.ContainsFunc(obligations[:i], func(earlier obligation.Obligation) bool { return earlier.Joint == o.Joint })
 	}
 	return tasks
 }

@@ -27,6 +27,7 @@ type pool struct {
 	options        Options
 	budget         *engine.Budget
 	decided, total atomic.Int64
+	joint          sync.Map // *obligation.Search to the func that decides it once
 }
 
 func newPool(ctx context.Context, options Options) *pool {
@@ -71,12 +72,7 @@ func (p *pool) decideOne(t *task) error {
 		return nil
 	}
 	found, err := abandonable(p.ctx, func() (f finding, err error) {
-		if t.Local != nil {
-			f.Result = engine.DecideLocal(p.budget, t.Local)
-		} else {
-			f.Result = engine.DecideSearch(p.budget, t.Search)
-		}
-		if f.Verdict == obligation.Refuted {
+		if f.Result = p.result(t); f.Verdict == obligation.Refuted {
 			if f.counterexample, err = counterexample.Replay(&t.Obligation, f.Witness); err != nil {
 				err = fmt.Errorf("the reference evaluator rejects the engine's counterexample: %w", err)
 			}
@@ -92,20 +88,46 @@ func (p *pool) decideOne(t *task) error {
 	return err
 }
 
+func (p *pool) result(t *task) obligation.Result {
+	if t.Local != nil {
+		return engine.DecideLocal(p.budget, t.Local)
+	}
+	if t.Joint != nil {
+		once, _ := p.joint.LoadOrStore(t.Joint, sync.OnceValue(func() obligation.Result { return engine.DecideSearch(p.budget, t.Joint) }))
+		if result := once.(func() obligation.Result)(); result.Verdict != obligation.Refuted {
+			if t.repeatsJoint {
+				result.Cases, result.Cuts = 0, 0
+			}
+			return result
+		}
+	}
+	return engine.DecideSearch(p.budget, t.Search)
+}
+
 func (t *task) record(engineName string, f finding) {
 	e := t.entry
 	e.Engine, e.Verdict, e.Cases, e.Cuts = engineName, f.Verdict, f.Cases, f.Cuts
 	if t.Search != nil {
 		e.States = &f.States
 	}
-	switch wanted := t.Local != nil && t.Local.Wanted; {
+	if t.Wanted && t.Search != nil && f.Verdict == obligation.Holds && f.Cuts > 0 {
+		f.Verdict, f.Reason, e.Verdict = obligation.Undecided, obligation.CutShort, obligation.Undecided
+	}
+	switch {
+	case f.Reason == obligation.CutShort:
+		e.Message, e.Hint = f.Reason, "This claim needs every run whole. Widen the scope until nothing is cut, or bound the model."
 	case f.Verdict == obligation.Undecided:
 		if e.Message = f.Reason; f.Reason != errInterrupted.Error() {
 			e.Hint = shrinkHint(&t.Obligation)
 		}
-	case wanted && f.Verdict == obligation.Refuted:
-		e.Verdict, e.Cuts = obligation.Holds, 0
-	case wanted:
+	case t.Wanted && f.Verdict == obligation.Refuted:
+		if e.Verdict, e.Cuts = obligation.Holds, 0; t.Search != nil {
+			e.Witness = f.counterexample
+		}
+	case t.Wanted && t.Search != nil:
+		nothing := &report.Failure{Text: fmt.Sprintf("it is false in every one of the states, which number %d", f.States)}
+		e.Verdict, e.Message, e.Hint, e.Counterexample = obligation.Refuted, t.Failure, t.Hint, &report.Counterexample{Failure: nothing}
+	case t.Wanted:
 		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure, t.Hint
 	case f.Verdict == obligation.Refuted && t.Doubt:
 		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure+": "+f.counterexample.Failure.Text, t.Hint

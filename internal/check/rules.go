@@ -24,12 +24,18 @@ var rules = []rule{
 	{name: "gate-preservation", stage: 3},
 	{name: "failure-preservation", stage: 3},
 	{name: "nonblocking", stage: 3},
+	{name: "idempotence", stage: 3, goal: true},
 	{name: "reduction", stage: 4},
 	{name: "termination", stage: 4},
+	{name: "convergence", stage: 0, goal: true},
+	{name: "specification", stage: 0, goal: true},
 	{name: "gate", stage: 5},
 	{name: "refinement", stage: 6},
 	{name: "linearizability", stage: 7, goal: true},
 	{name: "safety", stage: 0, goal: true},
+	{name: "deadlock", stage: 0, goal: true},
+	{name: "liveness", stage: 0, goal: true},
+	{name: "sometimes", stage: 0, goal: true},
 	{name: "vacuity", stage: 7, goal: true},
 }
 
@@ -40,7 +46,7 @@ func ruleOrder(name string) int {
 // restsOn reports whether t says something about the real program only if other holds.
 func (t *task) restsOn(other *task) bool {
 	mine, theirs := rules[ruleOrder(t.entry.Rule)], rules[ruleOrder(other.entry.Rule)]
-	if theirs.goal || t.entry.Sweep != other.entry.Sweep || mine.name == "vacuity" && t.entry.Verdict == obligation.Holds {
+	if t.standsAlone || theirs.goal || t.entry.Sweep != other.entry.Sweep || mine.name == "vacuity" && t.entry.Verdict == obligation.Holds {
 		return false
 	}
 	return other.layer < t.layer || other.layer == t.layer && theirs.stage < mine.stage

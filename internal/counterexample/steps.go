@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/report"
@@ -17,6 +18,9 @@ type narrator struct {
 }
 
 func (n narrator) client(e eval.Event) string {
+	if note, ok := e.Stmt.(*ir.Note); ok && note.Actor != "" {
+		return note.Actor
+	}
 	if e.Thread < 0 {
 		return ""
 	}
@@ -44,7 +48,9 @@ func (n narrator) steps(events []eval.Event) []report.Step {
 		switch s := e.Stmt.(type) {
 		case *ir.Havoc:
 			step.Kind, step.Cells = report.Interferes, n.mattering(e.State, events[i+1:])
-			if len(step.Cells) == 0 {
+			if s.Text != "" {
+				step.Kind, step.Call, step.Position = report.Tells, s.Text, diag.Pos{}
+			} else if len(step.Cells) == 0 {
 				continue
 			}
 		case *ir.Assert:
@@ -77,6 +83,10 @@ func (n narrator) steps(events []eval.Event) []report.Step {
 				step.Kind, step.Call, step.Results = report.Returns, s.Func.Name, values(e)
 			case ir.GaveUp:
 				step.Kind, step.Call = report.GivesUp, s.Func.Name
+			case ir.Repeats:
+				step.Kind = report.Repeats
+			case ir.Told:
+				step.Kind, step.Call, step.Cells = report.Tells, s.Func.Name, n.wholeFields(s.Args, e.State)
 			case ir.Rested:
 				step.Kind, step.Cells = report.Rests, n.wholeFields(s.Args, e.State)
 			default:

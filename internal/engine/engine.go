@@ -6,7 +6,8 @@
 // closures (compile*.go), which run on a backtracking machine (machine.go).
 // A local obligation is a depth-first walk in which a cell gets a value only
 // when it is read (local.go, premise.go, checkpoint.go). A search is breadth
-// first over packed states (search.go, expand.go, spent.go, table.go).
+// first over packed states (search.go, expand.go, spent.go, table.go), and liveness
+// is then decided on its graph (liveness.go, lasso.go).
 package engine
 
 import (

@@ -25,8 +25,9 @@ type worker struct {
 	child   []uint64
 	thread  int
 	task    task
-	landing bool     // a pending task is landing
-	wanted  []uint64 // if set, stop at this successor and tell the move that leads to it
+	landing bool         // a pending task is landing
+	wanted  func() bool  // if set, stop at the child that it accepts and tell the move that leads there
+	sawEdge func(to int) // if set, hears of each step and its target, or -1 if that is cut
 	visitor func(ending int) bool
 }
 
@@ -60,7 +61,7 @@ func (w *worker) harvest(h *harvest, first, end int) {
 func (w *worker) pathTo(number int) []obligation.Move {
 	var moves []obligation.Move
 	for ; number >= 0; number = w.visited.parent(number) {
-		w.out, w.wanted = &harvest{}, w.visited.state(number)
+		w.out, w.wanted = &harvest{}, func() bool { return slices.Equal(w.child, w.visited.state(number)) }
 		w.expand(w.visited.parent(number))
 		moves = append(moves, w.out.failure...)
 	}
@@ -79,7 +80,8 @@ func (w *worker) expand(number int) {
 	}
 	copy(w.parent, w.visited.state(number))
 	w.unpack(w.parent)
-	if w.wanted == nil && w.check(nil) {
+	first, steps := w.wanted == nil && w.sawEdge == nil, w.out.cases+w.out.cutSteps
+	if first && w.check(nil, w.Check, w.AtRest) {
 		return
 	}
 	for thread := range w.Threads {
@@ -101,6 +103,9 @@ func (w *worker) expand(number int) {
 		if m.rewind(0, len(m.unknowns)); stopped {
 			return
 		}
+	}
+	if first && steps == w.out.cases+w.out.cutSteps {
+		w.check(nil, w.Stuck)
 	}
 }
 
@@ -133,10 +138,10 @@ func (w *worker) runThread(thread int) bool {
 	return w.machine.explore(w.programs[w.Threads[thread]], pc, w.visitor)
 }
 
-// check runs the search's checks on the machine's state, which the given moves led to.
-func (w *worker) check(before func() obligation.Move) bool {
+// check runs some of the search's checks on the machine's state, which the given moves led to.
+func (w *worker) check(before func() obligation.Move, checks ...*ir.Func) bool {
 	m, thread := w.machine, w.thread
-	for _, fn := range []*ir.Func{w.Check, w.AtRest} {
+	for _, fn := range checks {
 		if fn == nil || fn == w.AtRest && m.slots[slotPending].value != 0 {
 			continue
 		}
@@ -177,7 +182,9 @@ func (w *worker) visit(ending int) bool {
 	case endStop:
 		return false
 	case endCut:
-		w.out.cutSteps++
+		if w.out.cutSteps++; w.sawEdge != nil {
+			w.sawEdge(-1)
+		}
 		return false
 	case endFail:
 		w.out.failure = []obligation.Move{w.currentMove()}
@@ -189,12 +196,18 @@ func (w *worker) visit(ending int) bool {
 		w.dropSpent()
 	}
 	switch {
+	case w.sawEdge != nil && inWindow:
+		w.sawEdge(w.visited.number(w.child))
+		return false
+	case w.sawEdge != nil:
+		w.sawEdge(-1)
+		return false
 	case !inWindow:
 		return w.wanted == nil && w.cutOff()
-	case w.landing && !changed && w.AtRest == nil:
+	case w.landing && !changed && !w.countsLandings():
 		// A task that lands with no effect might as well stay pending for ever.
 		return false
-	case w.wanted != nil && slices.Equal(w.child, w.wanted):
+	case w.wanted != nil && w.wanted():
 		w.out.failure = []obligation.Move{w.currentMove()}
 		return true
 	case w.number >= 0 && slices.Equal(w.child, w.parent):
@@ -263,5 +276,5 @@ func (w *worker) cutOff() bool {
 		key = encoding.AppendVarint(key, m.read(c))
 	}
 	w.out.cutStates = append(w.out.cutStates, string(key))
-	return w.check(w.currentMove)
+	return w.check(w.currentMove, w.Check, w.AtRest)
 }

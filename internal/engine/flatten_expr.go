@@ -232,7 +232,7 @@ func (f *flattener) binary(e *ir.Binary) []*node {
 		return []*node{f.equal(t, x, y)}
 	case e.Op == ir.OpNe:
 		return []*node{not(f.equal(t, x, y))}
-	case e.Op == ir.OpSubset || e.Op == ir.OpUnion:
+	case e.Op == ir.OpSubset || e.Op == ir.OpUnion || e.Op == ir.OpMinus:
 		return setOperation(e.Op, x, y)
 	case e.Op == ir.OpAppend:
 		return f.appended(x, y)
@@ -248,14 +248,17 @@ func (f *flattener) binary(e *ir.Binary) []*node {
 func setOperation(op ir.Op, x, y []*node) []*node {
 	members := make([]*node, len(x))
 	for i := range x {
-		if op == ir.OpUnion {
+		switch op {
+		case ir.OpUnion:
 			members[i] = or(x[i], y[i])
-		} else {
+		case ir.OpMinus:
+			members[i] = and(x[i], not(y[i]))
+		default:
 			// The equality spares reading a member that both sets share unread.
 			members[i] = or(equal(x[i], y[i]), y[i])
 		}
 	}
-	if op == ir.OpUnion {
+	if op != ir.OpSubset {
 		return members
 	}
 	return []*node{and(members...)}

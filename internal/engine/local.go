@@ -23,7 +23,10 @@ type walk struct {
 	segments []segment
 	seen     map[string]bool
 	key      []byte
-	wanted   bool
+	likely   bool
+	// eager tries the premises' solutions one by one. A loop that follows cells of
+	// the state, such as a table of links, has far more paths through illegal states.
+	eager bool
 }
 
 type segment struct {
@@ -41,13 +44,16 @@ type path struct {
 }
 
 func newWalk(l *layout, a *account, local *obligation.Local) *walk {
-	w := &walk{layout: l, account: a, facts: newFactSets(a), wanted: local.Wanted}
+	w := &walk{layout: l, account: a, facts: newFactSets(a), likely: local.Likely}
 	w.program = compile(l, a, nil, local.Body, false)
 	s := &store{unknowns: make([]unknown, l.stateEnd())}
 	w.machine = newMachine(l, a, s, w)
 	w.machine.fit(w.program)
 	w.premises = &premises{machine: newMachine(l, a, s, nil), invariants: local.Premises, programs: map[*ir.Func]*program{}}
 	w.premises.machine.logReads = true
+	for _, loop := range ir.Find[*ir.Loop](local.Body) {
+		w.eager = w.eager || slices.ContainsFunc(local.Premises, func(claim *ir.Func) bool { return ir.Reads(loop.Body).Meets(ir.Touches(claim.Body)) })
+	}
 	for i, part := range l.stateLeaves() {
 		if slot := firstStateSlot + i; !part.outside {
 			s.unknowns[slot].domain = l.domain(part.typ, ir.Window)
@@ -62,8 +68,8 @@ func (w *walk) learn(facts int64, claim *ir.Func, args []int64) int64 {
 }
 
 func (w *walk) run(result *obligation.Result) {
-	// A run that is wanted is usually easy to find, so it pays to follow one way down first.
-	if w.wanted {
+	// Where a failure is likely, it pays to follow one way down first.
+	if w.likely {
 		w.exploreAll(true, result)
 	}
 	if result.Witness == nil {
@@ -90,9 +96,24 @@ func (w *walk) explore(index int, oneWay bool, result *obligation.Result) {
 		}
 		pc = start.havoc.next
 	}
-	m.forget()
 	w.premises.assume(w.facts.sets[start.facts])
-	m.explore(w.program, pc, func(ending int) bool {
+	if index == 0 {
+		w.eager = w.eager && w.premises.hasFewSolutions()
+	}
+	if !w.eager {
+		w.follow(index, pc, oneWay, result)
+		return
+	}
+	w.premises.given = true
+	w.premises.enumerate(0, func() bool { return false }, func() bool { return w.follow(index, pc, oneWay, result) })
+	w.premises.given = false
+}
+
+// follow runs a segment down every path, and reports whether it stopped early.
+func (w *walk) follow(index, pc int, oneWay bool, result *obligation.Result) bool {
+	m := w.machine
+	m.forget()
+	return m.explore(w.program, pc, func(ending int) bool {
 		result.Cases++
 		switch ending {
 		case endCut:

@@ -18,6 +18,7 @@ type premises struct {
 	instances  []*constraint // of the invariants; nil until first needed
 	active     []*constraint // those that ruled a path out most recently come first
 	blamed     []*constraint
+	given      bool // the cells that are set meet every constraint
 }
 
 // constraint is a predicate with its arguments.
@@ -98,6 +99,10 @@ func (p *premises) assume(facts []*constraint) {
 // satisfiable calls found while the unknowns have values that meet every
 // constraint, if there are such. If not, it returns the cells to blame.
 func (p *premises) satisfiable(found func()) (bool, []int) {
+	if p.given {
+		found()
+		return true, nil
+	}
 	p.machine.reads, p.blamed = p.machine.reads[:0], p.blamed[:0]
 	if p.solve(0, found) {
 		return true, nil
@@ -146,6 +151,32 @@ func (p *premises) solve(i int, found func()) bool {
 		m.reads = m.reads[:mark+len(distinct(conflict))]
 	}
 	return solved
+}
+
+// enumerate calls visit once for each way of meeting the constraints from i on,
+// with the cells that those read set. It stops as soon as visit or tick says so.
+func (p *premises) enumerate(i int, tick, visit func() (stop bool)) (stopped bool) {
+	if i == len(p.active) {
+		return visit()
+	}
+	return p.each(p.active[i], func(ending int) bool {
+		p.machine.reads = p.machine.reads[:0]
+		return tick() || ending == endAccept && p.enumerate(i+1, tick, visit)
+	})
+}
+
+// The bounds within which premises count as having few solutions.
+const (
+	fewSolutions = 1 << 11
+	fewPaths     = 1 << 18
+)
+
+// hasFewSolutions reports whether the constraints pin the cells that they read down to a few cases.
+func (p *premises) hasFewSolutions() bool {
+	paths, solutions := 0, 0
+	return !p.enumerate(0,
+		func() bool { paths++; return paths > fewPaths },
+		func() bool { solutions++; return solutions > fewSolutions })
 }
 
 func distinct(refs []int) []int {

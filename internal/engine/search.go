@@ -60,8 +60,12 @@ func newSearch(l *layout, a *account, source *obligation.Search, kept map[*ir.Fu
 		frames: newInterner(a, "start", frame{}), bags: newInterner[[]task](a, "", nil),
 		fieldStates: newInterner[[]uint64](a, "none", nil), kept: kept,
 	}
-	for _, fn := range slices.Concat([]*ir.Func{s.Init, s.Check, s.AtRest}, s.Threads, s.Environment) {
+	for _, fn := range slices.Concat([]*ir.Func{s.Init, s.Check, s.AtRest, s.Stuck}, s.Threads, s.Environment) {
 		s.compile(fn)
+	}
+	if s.Liveness != nil {
+		s.compile(s.Liveness.Starts)
+		s.compile(s.Liveness.Waits)
 	}
 	monitorKey := ""
 	if s.Monitor != nil {
@@ -139,6 +143,14 @@ func (s *search) run(result *obligation.Result) {
 		panic(giveUp("no initial state lies in the scope"))
 	}
 	result.Verdict = obligation.Holds
+	if s.Liveness == nil {
+		return
+	}
+	if result.Witness = newGraph(workers[0]).lasso(); result.Witness != nil {
+		result.Verdict = obligation.Refuted
+	} else if result.Cuts > 0 {
+		result.Verdict, result.Reason = obligation.Undecided, obligation.CutShort
+	}
 }
 
 func expandInParallel(workers []*worker, harvests []harvest, first, end int) {

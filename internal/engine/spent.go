@@ -26,8 +26,11 @@ type bets struct {
 	fields  []uint64
 }
 
-// drops reports whether the search may drop any task. AtRest has to see them land.
-func (s *search) drops() bool { return s.AtRest == nil && len(s.kept) < len(s.taskIDs) }
+// countsLandings reports whether it matters that a task lands even if it does nothing.
+func (s *search) countsLandings() bool { return s.AtRest != nil || s.Stuck != nil || s.Liveness != nil }
+
+// drops reports whether the search may drop any task.
+func (s *search) drops() bool { return len(s.kept) < len(s.taskIDs) && !s.countsLandings() }
 
 func (w *worker) fieldsOf(state []uint64) int64 {
 	w.key, w.fields = w.key[:0], w.fields[:0]

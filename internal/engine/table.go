@@ -56,6 +56,12 @@ func (t *table) find(state []uint64, hash uint64) (int, bool) {
 	}
 }
 
+// number is that of a state in the table.
+func (t *table) number(state []uint64) int {
+	at, _ := t.find(state, hashOf(state))
+	return int(uint32(t.index[at])) - 1
+}
+
 // add takes a state followed by its parent's number.
 func (t *table) add(record []uint64) {
 	hash := hashOf(record[:t.width])

@@ -88,6 +88,11 @@ func (r *run) binary(e *ir.Binary) ir.Value {
 		return ir.BoolValue(union(t, x, y).Equal(y))
 	case e.Op == ir.OpUnion:
 		return union(t, x, y)
+	case e.Op == ir.OpMinus:
+		for _, member := range y.Keys {
+			x = x.With(t, member, ir.BoolValue(false))
+		}
+		return x
 	case e.Op == ir.OpAppend:
 		return ir.Value{Items: append(x.Items[:len(x.Items):len(x.Items)], y)}
 	case t.Kind == ir.KindString:

@@ -3,7 +3,6 @@ package eval
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/movercheck/movercheck/internal/ir"
@@ -111,109 +110,4 @@ func ReplayLocal(local *obligation.Local, witness *obligation.Witness) (*Trace, 
 		return nil, err
 	}
 	return r.trace(), nil
-}
-
-// system is a search being replayed.
-type system struct {
-	search  *obligation.Search
-	main    *run
-	monitor obligation.Monitor
-	pending []instance
-}
-
-func (s *system) spawn(thread int, pause func() bool) *run {
-	r := &run{world: s.search.World, state: s.main.state, locals: map[*ir.Var]ir.Value{}, log: s.main.log, thread: thread}
-	r.outside = func(stmt ir.Stmt) ending {
-		switch stmt := stmt.(type) {
-		case *ir.Pause:
-			if !pause() {
-				return blocked
-			}
-		case *ir.Post:
-			s.pending = append(s.pending, instance{stmt.Task, r.values(stmt.Args)})
-		case *ir.Note:
-			var judgement obligation.Judgement
-			s.monitor, judgement = s.monitor.After(thread, stmt, r.fork().values(stmt.Args))
-			if judgement == obligation.Excused {
-				return blocked
-			}
-			if judgement == obligation.Bad {
-				r.failure = stmt
-				return failed
-			}
-		}
-		return fellThrough
-	}
-	return r
-}
-
-// admit checks that a move's task may run now, and takes it if it was pending.
-func (s *system) admit(move obligation.Move, first bool) error {
-	switch {
-	case first != (move.Task == s.search.Init):
-		return errors.New("a run starts with Init, and only then")
-	case first, move.Task == s.search.Check, slices.Contains(s.search.Environment, move.Task):
-		return nil
-	case move.Task == s.search.AtRest && len(s.pending) == 0:
-		return nil
-	}
-	i := slices.IndexFunc(s.pending, func(task instance) bool {
-		return task.fn == move.Task && slices.EqualFunc(task.args, move.Args, ir.Value.Equal)
-	})
-	if i < 0 {
-		return fmt.Errorf("%s is not pending", move.Task.Name)
-	}
-	s.pending = slices.Delete(s.pending, i, i+1)
-	return nil
-}
-
-// ReplaySearch repeats a witness. It is an error unless every move can be made
-// and the last one fails.
-func ReplaySearch(search *obligation.Search, witness *obligation.Witness) (*Trace, error) {
-	zero := ZeroState(search.Fields)
-	s := &system{search: search, main: newRun(search.World, zero), monitor: search.Monitor}
-	s.main.log = &log{Trace: Trace{Start: zero}}
-	threads := make([]*run, len(search.Threads))
-	resume := make([]func() (ending, bool), len(search.Threads))
-	for i, thread := range search.Threads {
-		var report func(ending) bool
-		stopped := false
-		threads[i] = s.spawn(i, func() bool {
-			stopped = !report(fellThrough)
-			return !stopped
-		})
-		var stop func()
-		resume[i], stop = iter.Pull(func(yield func(ending) bool) {
-			report = yield
-			if end := threads[i].call(thread, nil); !stopped {
-				yield(end)
-			}
-		})
-		defer stop()
-	}
-	for i, move := range witness.Moves {
-		r, end := s.spawn(-1, nil), blocked
-		if move.Thread >= 0 {
-			r = threads[move.Thread]
-			r.follow(move)
-			if next, running := resume[move.Thread](); running {
-				end = next
-			}
-		} else {
-			if err := s.admit(move, i == 0); err != nil {
-				return nil, err
-			}
-			r.follow(move)
-			end = r.call(move.Task, move.Args)
-		}
-		switch {
-		case end == failed && i == len(witness.Moves)-1:
-			return r.trace(), nil
-		case end != fellThrough:
-			return nil, fmt.Errorf("move %d cannot be made", i+1)
-		case i == 0:
-			s.main.log.Start = r.snapshot()
-		}
-	}
-	return nil, errNoFailure
 }

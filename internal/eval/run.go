@@ -36,6 +36,7 @@ type run struct {
 
 	target    *ir.Label // of the Break under way
 	failure   ir.Stmt
+	cut       bool // it has stopped at a Cut
 	laps      int
 	endlessAt int // a loop that must finish and passes this many laps never will; 0 if none is expected
 }
@@ -139,6 +140,7 @@ func (r *run) stmt(s ir.Stmt) ending {
 	case *ir.Accept:
 		return accepted
 	case *ir.Cut:
+		r.cut = true
 		return blocked
 	case *ir.Note:
 		r.note(s)

@@ -114,6 +114,8 @@ func (l *lowerer) collectionMethod(e *ast.CallExpr, name string) []ir.Expr {
 		return []ir.Expr{&ir.Binary{Op: ir.OpSubset, X: x, Y: arg}}
 	case "Union":
 		return []ir.Expr{&ir.Binary{Op: ir.OpUnion, X: x, Y: arg}}
+	case "Minus":
+		return []ir.Expr{&ir.Binary{Op: ir.OpMinus, X: x, Y: arg}}
 	case "Has", "At":
 		if size(arg) > maxRepeated {
 			arg = l.temporary("index", arg)

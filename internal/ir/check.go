@@ -38,6 +38,7 @@ type (
 	Havoc struct {
 		At
 		Facts *Var
+		Text  string // what a counterexample calls it, if not a pause in which other threads run
 	}
 	// Merge does nothing. It marks a place where many paths are likely to agree.
 	Merge struct{ At }
@@ -57,6 +58,7 @@ type (
 		Func     *Func
 		Args     []Expr
 		Observed bool
+		Actor    string // who does it, if that is no thread
 	}
 )
 
@@ -73,6 +75,8 @@ const (
 	GaveUp                   // the client stops waiting for it
 	Tested                   // a predicate is about to be tested on Args
 	Rested                   // nothing is in flight; Args are fields of the state
+	Repeats                  // what follows goes round for ever
+	Told                     // Func is only a name for what happens; Args are fields of the state
 )
 
 // Progress makes it a failure for a Loop to go round for ever while Required is true.

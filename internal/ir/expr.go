@@ -38,6 +38,7 @@ const (
 	OpMin
 	OpMax
 	OpUnion  // of sets
+	OpMinus  // of sets
 	OpAppend // a Seq and an item
 )
 

@@ -20,12 +20,17 @@ type Obligation struct {
 	Failure  string // what to say if it is refuted
 	Hint     string // what to try then
 
+	// Wanted turns the question round: some run has to reach a failure, to show
+	// that the other obligations are about something.
+	Wanted bool
 	// Doubt makes a counterexample show only that the scope is unfit, so it is undecided.
 	Doubt bool
 
 	Local  *Local
 	Search *Search
 	Fault  *Fault
+	// Joint, if set, is one search for several obligations. If it holds, so do they all.
+	Joint *Search
 }
 
 // Fault is a counterexample that lies in the program's text.
@@ -50,10 +55,8 @@ type World struct {
 type Local struct {
 	World
 	Premises []*ir.Func // predicates, true for all their arguments
+	Likely   bool       // a hint that a failure is expected, and easy to reach
 	Body     []ir.Stmt
-	// Wanted turns the question round: some run has to reach a failure, to show
-	// that the other obligations are about something.
-	Wanted bool
 }
 
 // Search says: no run of this system is bad. A run starts from the zero state
@@ -65,8 +68,18 @@ type Search struct {
 	Environment []*ir.Func // each may run at any time
 	Check       *ir.Func   // if set, runs in every state
 	AtRest      *ir.Func   // if set, runs in every state with no pending task
+	Stuck       *ir.Func   // if set, runs in every state in which nothing can move
+	Liveness    *Liveness  // if set, a fair run that never ends can be bad too
 	Monitor     Monitor    // if set, hears every observed Note
 	MaxStates   int        // if not 0, the search stops undecided past this many states
+}
+
+// Liveness says that no run waits for ever. Only weakly fair runs count: a thread,
+// or one of Fair, that can move from some point on does. A run may stop where none can.
+type Liveness struct {
+	Starts *ir.Func // fails in the states from which the goal is owed; nil for the initial ones
+	Waits  *ir.Func // fails in the states in which the goal is false; it makes no choice
+	Fair   []*ir.Func
 }
 
 // Monitor is the state of a deterministic automaton over observed notes. It is immutable.

@@ -20,6 +20,9 @@ func Worse(a, b Verdict) Verdict {
 	return b
 }
 
+// CutShort is the Reason of a search that has to follow every run to its end, and could not.
+const CutShort = "some runs leave the scope, and were not followed"
+
 // Result is what an engine found.
 type Result struct {
 	Verdict Verdict
@@ -34,6 +37,13 @@ type Result struct {
 type Witness struct {
 	States [][]ir.Value // Local: the fields at the start and after each Havoc
 	Moves  []Move       // a Local has one
+	Lasso  *Lasso       // set if the run is bad because it waits for ever
+}
+
+// Lasso marks two places in a run, each by the number of moves before it.
+type Lasso struct {
+	Owed  int // the goal is owed from here on
+	Cycle int // the remaining moves repeat; if there are none, the run stops
 }
 
 // Move is one step of a run.

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -25,7 +26,7 @@ func Build(model *ir.Model, source *prooffile.Proof, scope ir.Scope) (*Proof, er
 	for _, fn := range model.Funcs {
 		b.funcs[fn.Name], b.names = fn, append(b.names, fn.Name)
 	}
-	if err := b.checkNames(); err != nil {
+	if err := cmp.Or(b.checkReplicated(), b.checkNames()); err != nil {
 		return nil, err
 	}
 	written, entries := b.realFuncs()
@@ -53,6 +54,14 @@ func Build(model *ir.Model, source *prooffile.Proof, scope ir.Scope) (*Proof, er
 	}
 	proof.Real = b.withFuncs(base, written, func(fn *ir.Func) *ir.Func { return b.funcs[fn.Name] }, spellOut)
 	if proof.Layers, err = b.layers(proof.Real); err != nil {
+		return nil, err
+	}
+	if source.Replicated != nil {
+		if proof.Replicated, err = b.replicated(proof.Last()); err != nil {
+			return nil, err
+		}
+	}
+	if proof.Runs, err = b.runs(proof); err != nil {
 		return nil, err
 	}
 	return proof, checkClients(proof)
@@ -121,7 +130,7 @@ func (b *builder) speller(base *Layer, used []*ir.Func) func(*ir.Func) *ir.Func 
 	escaping := escapingTypes(used, base.Scope)
 	return func(fn *ir.Func) *ir.Func {
 		spelled := *fn
-		spelled.Body = base.ids.spellOut(guardSizes(fn.Body, escaping))
+		spelled.Body = base.ids.spellOut(guardSizes(fn, escaping))
 		return &spelled
 	}
 }

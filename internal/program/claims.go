@@ -13,13 +13,8 @@ var moverTypes = map[string]Mover{"none": NonMover, "right": Right, "left": Left
 // claim resolves the names in one layer of the proof file.
 func (b *builder) claim(l *Layer, source prooffile.Layer) error {
 	l.Name, l.Pos, l.Movers = source.Name, source.Pos, map[string]Mover{}
-	for _, name := range source.Invariants {
-		l.Invariants = append(l.Invariants, b.model.Predicates[name.Text])
-	}
-	for _, name := range source.Always {
-		l.Always = append(l.Always, b.model.Predicates[name.Text])
-	}
-	for _, bind := range []func(*Layer, prooffile.Layer) error{b.abstract, b.movers, b.refines, b.hide, b.operations} {
+	l.Invariants, l.Always = b.predicates(source.Invariants), b.predicates(source.Always)
+	for _, bind := range []func(*Layer, prooffile.Layer) error{b.abstract, b.movers, b.refines, b.hide, b.operations, b.idempotent} {
 		if err := bind(l, source); err != nil {
 			return err
 		}
@@ -90,6 +85,20 @@ func (b *builder) movers(l *Layer, source prooffile.Layer) error {
 			return diag.Errorf(pair.Key.Pos, "%s already has a mover type in this layer", action.Name)
 		}
 		l.Movers[action.Name] = moverTypes[pair.Value.Text]
+	}
+	return nil
+}
+
+func (b *builder) idempotent(l *Layer, source prooffile.Layer) error {
+	for _, name := range source.Idempotent {
+		action, err := among(l, l.Actions, name, "an action")
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(l.Abstractions, func(s Step) bool { return s.To == action }) || action.Role == ir.Spec {
+			return diag.Errorf(name.Pos, "it is the real action that may be sent twice; claim %s idempotent in a layer before the one that replaces it", name.Text)
+		}
+		l.Idempotent = append(l.Idempotent, action)
 	}
 	return nil
 }

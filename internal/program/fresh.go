@@ -107,6 +107,17 @@ func (l *Layer) AssumeIssued(values []ir.Expr) []ir.Stmt {
 	return l.eachID(values, func(issued ir.Expr) ir.Stmt { return &ir.Assume{Cond: issued} })
 }
 
+// Drawing notes which ids a run draws, and returns the assumption that those have not been issued.
+func (l *Layer) Drawing(run []ir.Stmt) (noting, unissued []ir.Stmt) {
+	before, drawn := ir.Twins(l.ids.fields), ir.Twins(l.ids.fields)
+	noting = append(ir.Declare(before, ir.ReadAll(l.ids.fields)), run...)
+	for i, field := range l.ids.fields {
+		noting = append(noting, &ir.Let{Var: drawn[i], Value: minus(ir.Read(field), ir.Read(before[i]))})
+		unissued = append(unissued, &ir.Assume{Cond: ir.Eq(intersection(ir.Read(drawn[i]), ir.Read(field)), ir.ZeroOf(field.Type))})
+	}
+	return noting, unissued
+}
+
 // AllIssued computes whether the ids in the values have been issued. It is nil if they can hold none.
 func (l *Layer) AllIssued(values []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	all := ir.NewVar("issued", ir.Bool)

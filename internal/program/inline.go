@@ -43,6 +43,7 @@ type Call struct {
 	Action  *ir.Func
 	Args    []ir.Expr
 	Results []*ir.Var
+	Actor   string                      // who makes it, if that is no thread
 	Late    bool                        // nobody waits for it
 	Ensures func(*ir.Ensures) []ir.Stmt // what to make of its Ensures; nil drops them
 
@@ -77,7 +78,7 @@ func (c Call) Run(gates Gates) []ir.Stmt {
 	}
 	body := slices.Concat(
 		ir.Declare(fn.Params, c.Args),
-		[]ir.Stmt{&ir.Note{At: c.At, Kind: began, Func: fn, Args: ir.ReadAll(fn.Params)}},
+		[]ir.Stmt{&ir.Note{At: c.At, Kind: began, Func: fn, Actor: c.Actor, Args: ir.ReadAll(fn.Params)}},
 		ir.Declare(fn.Results, nil),
 		ir.Rewrite(fn.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
 			switch s := s.(type) {
@@ -169,11 +170,16 @@ func MustEnd(body []ir.Stmt) []ir.Stmt {
 // DemandForAll fails unless a predicate is true for all its arguments.
 func DemandForAll(claim *ir.Func, text string) []ir.Stmt {
 	params := ir.Twins(claim.Params)
+	return append(ChooseAnyKey(params), Demand(claim, ir.ReadAll(params), text)...)
+}
+
+// ChooseAnyKey declares each variable with any value, those that a run has used outside the window included.
+func ChooseAnyKey(vars []*ir.Var) []ir.Stmt {
 	var body []ir.Stmt
-	for _, param := range params {
-		body = append(body, &ir.Choose{Var: param, Range: ir.Keys})
+	for _, v := range vars {
+		body = append(body, &ir.Choose{Var: v, Range: ir.Keys})
 	}
-	return append(body, Demand(claim, ir.ReadAll(params), text)...)
+	return body
 }
 
 // Plan is the calls of one local obligation, chosen so that they may run side by side.

@@ -13,10 +13,12 @@ import (
 
 // Proof is a chain of layers in one scope.
 type Proof struct {
-	Real   *Layer // the model as written, with no claims
-	Erased *Layer // the same without ghost code
-	Layers []*Layer
-	Search prooffile.Search
+	Real       *Layer // the model as written, with no claims
+	Erased     *Layer // the same without ghost code
+	Layers     []*Layer
+	Search     prooffile.Search
+	Runs       Runs
+	Replicated *Replicated // nil unless the model is a replicated type
 }
 
 // Last is the layer that states the proof's goal.
@@ -38,6 +40,7 @@ type Layer struct {
 
 	Invariants   []*ir.Func
 	Always       []*ir.Func
+	Idempotent   []*ir.Func
 	Movers       map[string]Mover
 	Abstractions []Step // a real action and its abstraction
 	Refinements  []Step // a procedure and its specification

@@ -19,7 +19,7 @@ func checkScope(model *ir.Model, used []*ir.Func, scope ir.Scope) error {
 			needing = append(needing, fn.Params...)
 		}
 		ir.Walk(fn.Body, func(s ir.Stmt) {
-			if v := rangedOver(s); v != nil {
+			if v := rangedOver(s); v != nil && (model.History == nil || v.Type != model.History.Op) {
 				needing = append(needing, &ir.Var{Name: v.Name, Type: v.Type, Pos: s.Position()})
 			}
 			if q, ok := s.(*ir.Quorum); ok {

@@ -52,11 +52,14 @@ func computedTypes(funcs []*ir.Func, scope ir.Scope) []*ir.Type {
 }
 
 // guardSizes makes it a failure to store, or to pass to a call, a value that its type's size rules out.
-func guardSizes(body []ir.Stmt, escaping []*ir.Type) []ir.Stmt {
+// What comes from the state or from a parameter has been through such a test.
+func guardSizes(fn *ir.Func, escaping []*ir.Type) []ir.Stmt {
 	guards := func(s ir.Stmt, values ...ir.Expr) []ir.Stmt {
 		var asserts []ir.Stmt
 		for _, value := range values {
-			if i := slices.IndexFunc(escaping, value.Type().Contains); i >= 0 {
+			root, _ := ir.Root(value)
+			guarded := root != nil && (root.State || slices.Contains(fn.Params, root))
+			if i := slices.IndexFunc(escaping, value.Type().Contains); i >= 0 && !guarded {
 				asserts = append(asserts, &ir.Assert{
 					At: ir.At{Pos: s.Position()}, Cond: &ir.Unary{Op: ir.OpInScope, X: value}, Cause: ir.Size,
 					Text: fmt.Sprintf("a value of %s lies outside its size", escaping[i].Name),
@@ -69,7 +72,7 @@ func guardSizes(body []ir.Stmt, escaping []*ir.Type) []ir.Stmt {
 		arm.Before = slices.Concat(arm.Before, guards(arm.Call, arm.Call.Args...))
 		return arm
 	}
-	return ir.Rewrite(body, func(s ir.Stmt) ([]ir.Stmt, bool) {
+	return ir.Rewrite(fn.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
 		switch s := s.(type) {
 		case *ir.Assign:
 			var stored []ir.Expr

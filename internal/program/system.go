@@ -23,6 +23,11 @@ type System struct {
 	Runs      func(entry string) bool // if set, which entry points take part
 	Observed  func(entry string) bool // if set, whose calls and returns the monitor hears
 	WhenIdle  []ir.Stmt               // if set, runs in each state in which no call is in flight
+	Finishes  bool                    // keep track of the clients that have made all their calls
+
+	// Fair is set by Search: the environment's fair actions, one for each list of arguments.
+	Fair     []*ir.Func
+	finished *ir.Var
 
 	busy  *ir.Var   // the clients that are in a call
 	held  []*ir.Var // for each linear type, the values that calls hold
@@ -34,9 +39,12 @@ func (s *System) Search() *obligation.Search {
 	search := &obligation.Search{Init: s.Layer.Init}
 	s.tasks = map[*ir.Func]*ir.Func{}
 	if s.WhenIdle != nil {
-		s.busy = &ir.Var{Name: "busy clients", Type: &ir.Type{Kind: ir.KindArray, Name: "busy", Elem: ir.Bool, Len: len(s.Clients)}, State: true}
+		s.busy = s.flags("busy clients")
 		s.GiveUp = false
 		search.AtRest = &ir.Func{Name: "rest", Body: []ir.Stmt{ir.When(ir.Eq(ir.Read(s.busy), ir.ZeroOf(s.busy.Type)), s.WhenIdle...)}}
+	}
+	if s.Finishes {
+		s.finished = s.flags("finished clients")
 	}
 	called := slices.DeleteFunc(s.Proof.ClientEntries(), s.skips)
 	for i, client := range s.Clients {
@@ -46,15 +54,42 @@ func (s *System) Search() *obligation.Search {
 	}
 	for _, name := range s.Layer.Entries {
 		if !s.skips(name) && !slices.Contains(called, name) {
-			body := s.invoke(name, &thread{System: s, number: -1})
-			search.Environment = append(search.Environment, &ir.Func{Name: name, Body: body})
+			search.Environment = append(search.Environment, s.environment(name)...)
 		}
 	}
 	search.World = obligation.World{Scope: s.Layer.Scope, Fields: slices.Concat(s.Layer.Fields, s.held)}
-	if s.busy != nil {
-		search.Fields = append(search.Fields, s.busy)
+	for _, flags := range []*ir.Var{s.busy, s.finished} {
+		if flags != nil {
+			search.Fields = append(search.Fields, flags)
+		}
 	}
 	return search
+}
+
+// flags makes a field with a bool for each client.
+func (s *System) flags(name string) *ir.Var {
+	return &ir.Var{Name: name, Type: &ir.Type{Kind: ir.KindArray, Name: "flags", Elem: ir.Bool, Len: len(s.Clients)}, State: true}
+}
+
+// Finished is whether every client has made all its calls.
+func (s *System) Finished() ir.Expr {
+	all := make([]ir.Expr, len(s.Clients))
+	for i := range all {
+		all[i] = ir.Entry(s.finished, ir.Number(i))
+	}
+	return ir.And(all...)
+}
+
+func (s *System) environment(entry string) (funcs []*ir.Func) {
+	if !s.Finishes || !slices.Contains(s.Proof.Runs.Fair, entry) {
+		return []*ir.Func{{Name: entry, Body: s.invoke(entry, &thread{System: s, number: -1}, nil)}}
+	}
+	tuple := tupleOf(s.Layer.Callee(entry).Params)
+	for args := range s.Layer.Scope.Values(tuple) {
+		funcs = append(funcs, &ir.Func{Name: entry, Body: s.invoke(entry, &thread{System: s, number: -1}, &ir.Const{Of: tuple, Value: args})})
+	}
+	s.Fair = append(s.Fair, funcs...)
+	return funcs
 }
 
 func (s *System) skips(entry string) bool { return s.Runs != nil && !s.Runs(entry) }
@@ -70,10 +105,13 @@ func (s *System) client(number int, client prooffile.Client, entries []string) *
 			if allowed == nil || slices.ContainsFunc(allowed, func(n prooffile.Name) bool { return n.Text == name }) {
 				// Giving up on the last call is no different from being slow.
 				t := &thread{System: s, number: number, mayGiveUp: s.GiveUp && i < len(client.Calls)-1}
-				options = append(options, s.invoke(name, t))
+				options = append(options, s.invoke(name, t, nil))
 			}
 		}
 		fn.Body = append(fn.Body, OneOf(options...))
+	}
+	if s.finished != nil {
+		fn.Body = append(fn.Body, ir.Set(ir.Entry(s.finished, ir.Number(number)), ir.True))
 	}
 	return fn
 }
@@ -135,10 +173,13 @@ func (s *System) borrow(entry string, call Call) (take, giveBack []ir.Stmt) {
 	return take, giveBack
 }
 
-// invoke is one call of an entry point, with any arguments.
-func (s *System) invoke(entry string, t *thread) []ir.Stmt {
+// invoke is one call of an entry point, with the arguments in a tuple, or with any.
+func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 	fn, written := s.Layer.Callee(entry), s.Proof.Real.Callee(entry)
 	call, body := AnyCall(fn)
+	if args != nil {
+		body = append(body, &ir.Assume{Cond: ir.Eq(&ir.Compose{Of: args.Of, Items: call.Args}, args)})
+	}
 	if i := slices.Index(written.Params, written.Client); i >= 0 {
 		number := &ir.Const{Of: written.Client.Type, Value: s.Layer.Scope.Nth(written.Client.Type, t.number)}
 		body = append(body, &ir.Assume{Cond: ir.Eq(call.Args[i], number)})

@@ -4,7 +4,11 @@
 // model, except that ResolveScope does so for scopes.
 package prooffile
 
-import "github.com/movercheck/movercheck/internal/diag"
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/diag"
+)
 
 // Name is a piece of text and the place where it was written.
 type Name struct {
@@ -30,6 +34,24 @@ type Proof struct {
 	Replicated *Replicated // nil unless the proof has that key
 	Unreduced  bool        // reduce: false
 	Expect     []Name      // each a rule's name, optionally followed by subjects
+}
+
+// Predicates lists every bool method that the proof names.
+func (p *Proof) Predicates() []Name {
+	names := slices.Concat(p.Runs.Sometimes, p.Runs.Eventually)
+	for _, layer := range p.Layers {
+		names = slices.Concat(names, layer.Invariants, layer.Always)
+	}
+	for _, pair := range p.Runs.LeadsTo {
+		names = append(names, pair.Key, pair.Value)
+	}
+	if mayStop := p.Runs.DeadlockFree; mayStop != nil && mayStop.Text != "" {
+		names = append(names, *mayStop)
+	}
+	if p.Replicated != nil {
+		names = append(names, p.Replicated.Promises...)
+	}
+	return names
 }
 
 // Layer is one step of a proof. Its lists keep the order of the file.

@@ -7,8 +7,10 @@ import (
 	"github.com/movercheck/movercheck/internal/diag"
 )
 
+// MaxReplicas is the most that a search builds around a replicated type.
+const MaxReplicas = 8
+
 const (
-	maxReplicas   = 8
 	maxOperations = 8
 	maxRestarts   = 4
 	maxMailbox    = 3
@@ -46,7 +48,7 @@ func (r *Replicated) set(e entry) (err error) {
 	case "delivery":
 		r.Delivery, err = readDelivery(e.value)
 	case "replicas":
-		r.Replicas, err = e.value.number(what, 2, maxReplicas)
+		r.Replicas, err = e.value.number(what, 2, MaxReplicas)
 	case "operations":
 		r.Operations, err = e.value.count(what, maxOperations)
 	case "restarts":

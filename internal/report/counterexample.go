@@ -50,6 +50,8 @@ const (
 	Interferes StepKind = "other-threads"
 	Waits      StepKind = "wait"
 	Rests      StepKind = "rest"
+	Repeats    StepKind = "cycle"  // the steps that follow go round for ever; if there are none, the run stops
+	Tells      StepKind = "remark" // Call says in words what happens
 )
 
 // Step is one line of a run.

@@ -27,6 +27,7 @@ type Proof struct {
 	Reduced     bool          `json:"reduced"`
 	Scopes      [][]Range     `json:"scopes"` // the proof's own, then those that it sweeps
 	Clients     *Clients      `json:"clients,omitempty"`
+	Replicated  *Replicated   `json:"replicated,omitempty"`
 	Layers      []Layer       `json:"layers,omitempty"`
 	Assumptions []Assumption  `json:"assumptions,omitempty"`
 	Obligations []*Obligation `json:"obligations"`
@@ -95,6 +96,7 @@ type Obligation struct {
 	RestsOn  []string           `json:"restsOn,omitempty"` // the ids of obligations that it needs and that do not hold
 
 	Counterexample *Counterexample `json:"counterexample,omitempty"`
+	Witness        *Counterexample `json:"witness,omitempty"` // the run that shows a sometimes claim
 }
 
 // FollowUp is the search of the real actions that follows a failed proof step.

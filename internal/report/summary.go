@@ -10,11 +10,14 @@ import (
 
 const maxAssumptions = 6
 
+// RunsLayer is what a report files the searches of the real program under.
+const RunsLayer = "runs"
+
 func (p *page) summary(proof *Proof) {
 	p.line("%s: %s", proof.File, standing(proof))
 	for _, layer := range proof.Layers {
 		indent := "  "
-		if len(proof.Layers) > 1 {
+		if len(proof.Layers) > 1 && proof.Layers[1].Name != RunsLayer {
 			p.line("  layer %s: %s", layer.Name, layer.Verdict)
 			indent = "    "
 		}
@@ -36,11 +39,11 @@ func (p *page) summary(proof *Proof) {
 			p.list("  assumes", []string{fmt.Sprintf("%d more, which --format json lists", len(proof.Assumptions)-i)})
 			break
 		}
-		when := " is called only when "
+		items := []string{a.Entry + " is called only when " + a.Condition}
 		if a.Throughout {
-			when = " runs, until its first change, only while other threads' whole blocks leave "
+			items = append(items, "other threads' blocks keep that true until it has made its change")
 		}
-		p.list("  assumes", []string{a.Entry + when + a.Condition})
+		p.list("  assumes", items)
 	}
 	p.totals(proof)
 }
@@ -72,6 +75,9 @@ func (p *page) bounds(proof *Proof) {
 		}
 		p.list(label, items)
 	}
+	if proof.Replicated != nil {
+		p.deliveries(proof.Replicated)
+	}
 	if c := proof.Clients; c != nil && c.GiveUp {
 		p.list("  search", []string{c.describe(), "a client may give up on a call"})
 	} else if c != nil {
@@ -84,7 +90,7 @@ func (p *page) totals(proof *Proof) {
 	resting := 0
 	for _, o := range proof.Obligations {
 		cases, cuts = cases+o.Cases, cuts+o.Cuts
-		if o.States != nil {
+		if o.States != nil && o.Cases > 0 { // with no cases, it shares another's search
 			states += *o.States
 		}
 		if o.Verdict == obligation.Holds && len(o.RestsOn) > 0 {

@@ -23,6 +23,7 @@ func (r *Report) Text() string {
 		p.refutations(proof)
 		p.doubts(proof)
 		p.followUp(proof)
+		p.nextWeaker(proof)
 		p.summary(proof)
 	}
 	return p.String()

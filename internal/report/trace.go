@@ -78,6 +78,11 @@ func stepRows(title string, steps []Step) [][]string {
 	var rows [][]string
 	for i, step := range steps {
 		switch skipped := len(steps) - maxSteps; {
+		case step.Kind == Repeats && i == len(steps)-1:
+			rows = append(rows, []string{"for ever", "", "", "nothing has to happen"})
+		case step.Kind == Repeats:
+			title = "for ever"
+			continue
 		case skipped <= 0 || i < maxSteps/2 || i >= maxSteps/2+skipped:
 			what, effect := step.describe()
 			rows = append(rows, []string{title, step.Client, brief(step.Position), what, effect})
@@ -111,6 +116,8 @@ func (s Step) describe() (what, effect string) {
 		return "gives up on " + s.Call, ""
 	case Interferes:
 		return "other threads run", strings.Join(cells, ", ")
+	case Tells:
+		return s.Call, strings.Join(cells, ", ")
 	case Rests:
 		return "nothing is running", strings.Join(cells, ", ")
 	case Waits:

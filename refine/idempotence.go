@@ -1,0 +1,49 @@
+package refine
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/program"
+)
+
+// idempotence: an action that may be sent twice does nothing the second time,
+// whatever ran in between. By induction: after its first run it is spent, which
+// means that it can neither fail nor change the state, and every action keeps it so.
+func idempotence(l *program.Layer) []obligation.Obligation {
+	var all []obligation.Obligation
+	for _, action := range l.Idempotent {
+		calls, plan := l.Plan(action)
+		call, own := calls[0], program.Written(l.Fields, action)
+		before, take := l.Snapshot(own)
+		again := slices.Concat(take, call.Again().Run(program.Checked),
+			[]ir.Stmt{ir.Demand(action.Pos, ir.Not(before.Changed()), "the second "+action.Name+" changes the state")})
+		o := obligation.Obligation{
+			Rule: "idempotence", Subjects: []string{action.Name}, Pos: action.Pos,
+			Claim: action.Name + " does nothing the second time", Failure: action.Name + " is not idempotent",
+			Hint:  "Let it recognise a call that it has seen, for good; or have it delivered exactly once.",
+			Local: l.Local(plan, call.AssumeGate(), call.Run(program.Assumed), again),
+		}
+		all = append(all, o)
+
+		acts := ir.NewVar("acts", ir.Bool)
+		start, takeStart := l.Snapshot(own)
+		spent := slices.Concat(call.AssumeGate(), takeStart, []ir.Stmt{
+			&ir.Exists{Var: acts, Body: append(call.Again().Run(program.Assumed), ir.When(start.Changed(), &ir.Accept{}))},
+			&ir.Assume{Cond: ir.Not(ir.Read(acts))},
+		})
+		for _, other := range l.Actions {
+			if !ir.Writes(other.Body).Meets(ir.Touches(action.Body)) {
+				continue
+			}
+			// A plan of its own, since the caller may have gone on with the same linear values.
+			between, choose := l.Plan(other)
+			o.Subjects, o.Claim = []string{action.Name, other.Name}, action.Name+" still does nothing after "+other.Name
+			o.Failure = action.Name + " is not idempotent: " + other.Name + " lets a duplicate act again"
+			o.Local = l.Local(plan, choose, program.SameReplica(call, between[0], true), spent, between[0].AssumeGate(), between[0].Run(program.Assumed), again)
+			all = append(all, o)
+		}
+	}
+	return all
+}
