@@ -41,7 +41,8 @@ func idempotence(l *program.Layer) []obligation.Obligation {
 			between, choose := l.Plan(other)
 			o.Subjects, o.Claim = []string{action.Name, other.Name}, action.Name+" still does nothing after "+other.Name
 			o.Failure = action.Name + " is not idempotent: " + other.Name + " lets a duplicate act again"
-			o.Local = l.Local(plan, choose, program.SameReplica(call, between[0], true), spent, between[0].AssumeGate(), between[0].Run(program.Assumed), again)
+			o.Local = l.Local(plan, choose, program.SameReplica(call, between[0], true), spent, call.Again().Run(program.Assumed),
+				between[0].AssumeGate(), between[0].Run(program.Assumed), again)
 			all = append(all, o)
 		}
 	}

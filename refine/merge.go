@@ -28,16 +28,16 @@ func MergeLaws(r *program.Replicated) []obligation.Obligation {
 	}
 	all := []obligation.Obligation{
 		law("commutativity", "", "a merged with b is b merged with a", merge.Name+" is not commutative", []*ir.Func{merge},
-			m.any(b), m.join(b), m.keep(first), m.become(b, "from the other state"), m.join(a), m.equals(first)),
+			m.any(b), m.join(b), m.result(first), m.become(b, "from the other state"), m.join(a), m.equals(first)),
 		law("convergence", "associative", "it does not matter which two of three states are merged first", merge.Name+" is not associative", []*ir.Func{merge},
-			m.any(b), m.any(c), m.join(b), m.join(c), m.keep(first),
+			m.any(b), m.any(c), m.join(b), m.join(c), m.result(first),
 			m.become(b, "from the second state"), m.join(c), m.keep(inner), m.become(a, "from the first state again"), m.join(inner), m.equals(first)),
 	}
 	for _, step := range r.Parts(ir.PartOperation, ir.PartRestart) {
 		calls, plan := r.Plan(step)
 		all = append(all, law("convergence", "grows", step.Name+" only adds to the state", step.Name+" does not grow the state: a merge with the older one undoes it",
 			[]*ir.Func{step, merge}, plan, program.SameReplica(calls[0], m.call(a), true), calls[0].AssumeGate(), calls[0].Run(program.Assumed),
-			m.keep(first), m.join(a), m.equals(first)))
+			m.result(first), m.join(a), m.equals(first)))
 	}
 	return all
 }
@@ -75,11 +75,17 @@ func (m lattice) become(v *ir.Var, text string) []ir.Stmt {
 	for _, field := range m.State() {
 		load.Values = append(load.Values, m.part(v, field))
 	}
-	return []ir.Stmt{load, &ir.Note{Kind: ir.Told, Func: &ir.Func{Name: text}, Args: ir.ReadAll(m.shared)}}
+	return []ir.Stmt{load, m.tell(text)}
 }
 
+func (m lattice) tell(text string) ir.Stmt {
+	return &ir.Note{Kind: ir.Told, Func: &ir.Func{Name: text}, Args: ir.ReadAll(m.shared)}
+}
+
+func (m lattice) result(v *ir.Var) []ir.Stmt { return append(m.keep(v), m.tell("the first result")) }
+
 func (m lattice) equals(v *ir.Var) []ir.Stmt {
-	var demands []ir.Stmt
+	demands := []ir.Stmt{m.tell("the second result")}
 	for _, field := range m.shared {
 		demands = append(demands, ir.Demand(m.merge.Pos, ir.Eq(ir.Read(field), m.part(v, field)), "the two results differ in "+field.Name))
 	}

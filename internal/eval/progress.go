@@ -10,19 +10,38 @@ import (
 )
 
 // canMove reports whether a thread or a task has a step after the given moves.
-// A thread cannot be copied, so each sequence of choices replays them all again.
 func canMove(search *obligation.Search, moves []obligation.Move, next obligation.Move) bool {
+	moved, _ := attempt(search, moves, next)
+	return moved
+}
+
+// attempt also gives the events of the try that got furthest. A thread cannot
+// be copied, so each sequence of choices replays all the moves again.
+func attempt(search *obligation.Search, moves []obligation.Move, next obligation.Move) (moved bool, furthest []Event) {
 	for picks := (odometer{}); picks.next(); {
 		s := newSystem(search)
 		_, err := s.play(moves)
 		r := s.runner(next)
 		r.choose = func(c *ir.Choose) ir.Value { return picks.value(search.Scope, search.Scope.Domain, c.Var.Type) }
-		moved := err == nil && (s.step(r, next) != blocked || r.cut)
+		before := len(s.main.log.Events)
+		moved = err == nil && (s.step(r, next) != blocked || r.cut)
+		if events := s.main.log.Events[before:]; len(events) > len(furthest) {
+			furthest = events
+		}
 		if s.close(); moved {
-			return true
+			break
 		}
 	}
-	return false
+	return moved, furthest
+}
+
+// showWaits adds to the trace where each thread is stuck.
+func (s *system) showWaits() {
+	for _, thread := range moversOf(s.search, nil) {
+		if moved, events := attempt(s.search, s.played, thread); !moved {
+			s.main.log.Events = append(s.main.log.Events, events...)
+		}
+	}
 }
 
 func moversOf(search *obligation.Search, tasks []*ir.Func) []obligation.Move {
@@ -36,15 +55,16 @@ func moversOf(search *obligation.Search, tasks []*ir.Func) []obligation.Move {
 	return movers
 }
 
-// checkStuck is an error unless nothing can move after the moves, which s has played.
-func (s *system) checkStuck(moves []obligation.Move) error {
+// checkStuck is an error unless nothing can move any more.
+func (s *system) checkStuck() error {
 	movers := moversOf(s.search, s.search.Environment)
 	for _, task := range s.pending {
 		movers = append(movers, obligation.Move{Thread: -1, Task: task.fn, Args: task.args})
 	}
-	if slices.ContainsFunc(movers, func(next obligation.Move) bool { return canMove(s.search, moves, next) }) {
+	if slices.ContainsFunc(movers, func(next obligation.Move) bool { return canMove(s.search, s.played, next) }) {
 		return errors.New("the last state is no deadlock")
 	}
+	s.showWaits()
 	return nil
 }
 
@@ -72,6 +92,9 @@ func (s *system) replayLasso(witness *obligation.Witness) (*Trace, error) {
 			atCycle.Items = s.main.snapshot()
 			s.main.record(&ir.Note{Kind: ir.Repeats}, nil)
 		}
+	}
+	if lasso.Cycle == len(moves) {
+		s.showWaits()
 	}
 	last := s.spawn(-1, nil)
 	last.call(liveness.Waits, nil)

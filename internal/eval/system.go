@@ -90,7 +90,7 @@ func (s *system) admit(move obligation.Move) error {
 	case move.Task == s.search.AtRest && len(s.pending) == 0:
 		return nil
 	case move.Task == s.search.Stuck:
-		return s.checkStuck(s.played)
+		return s.checkStuck()
 	}
 	i := slices.IndexFunc(s.pending, func(task instance) bool {
 		return task.fn == move.Task && slices.EqualFunc(task.args, move.Args, ir.Value.Equal)

@@ -63,15 +63,19 @@ func (p *page) refutation(o *Obligation) {
 
 func (p *page) refutations(proof *Proof) {
 	var rest []*Obligation
-	shown, explained := 0, map[string]bool{}
+	var shown []*Obligation
 	for _, o := range once(with(proof, obligation.Refuted)) {
-		// A failure that may only follow from another gets one counterexample for its rule.
-		if shown == maxShown || len(o.RestsOn) > 0 && explained[o.Rule] {
+		// A failure that may only follow from another gets one counterexample for its rule, and no run is told twice.
+		repeats := func(earlier *Obligation) bool {
+			a, b := earlier.Counterexample, o.Counterexample
+			return len(o.RestsOn) > 0 && earlier.Rule == o.Rule || a.Failure != nil && reflect.DeepEqual(a.Failure, b.Failure) && reflect.DeepEqual(a.Steps, b.Steps)
+		}
+		if len(shown) == maxShown || slices.ContainsFunc(shown, repeats) {
 			rest = append(rest, o)
 			continue
 		}
 		p.refutation(o)
-		shown, explained[o.Rule] = shown+1, true
+		shown = append(shown, o)
 	}
 	for _, o := range rest {
 		p.headline(o)
