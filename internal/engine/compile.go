@@ -56,62 +56,6 @@ func compileInstr(l *layout, in *instr, search bool) step {
 	}
 }
 
-func compileMoves(l *layout, in *instr) step {
-	next := in.next
-	if len(in.moves) == 1 && in.moves[0].certain() {
-		slot, from := in.moves[0].slots[0], compileCell(in.moves[0].from)
-		return func(m *machine) int {
-			m.write(slot, from(m))
-			return next
-		}
-	}
-	sources := make([]cellFunc, len(in.moves))
-	targets := make([]func(*machine, cell) int, len(in.moves))
-	for i, mv := range in.moves {
-		sources[i], targets[i] = compileCell(mv.from), compileTarget(l, mv)
-	}
-	return func(m *machine) int {
-		cells, slots := m.cells[:0], m.targets[:0]
-		for i, source := range sources {
-			cells = append(cells, source(m))
-			slots = append(slots, targets[i](m, cells[i]))
-		}
-		for i, slot := range slots {
-			if slot >= 0 {
-				m.write(slot, cells[i])
-			}
-		}
-		m.cells, m.targets = cells, slots
-		return next
-	}
-}
-
-// compileTarget finds the slot that a move stores to, or -1 for none.
-func compileTarget(l *layout, mv move) func(*machine, cell) int {
-	if mv.certain() {
-		slot := mv.slots[0]
-		return func(*machine, cell) int { return slot }
-	}
-	index := compileValue(mv.index)
-	return func(m *machine, stored cell) int {
-		i := index(m)
-		switch {
-		case uint64(i) >= uint64(len(mv.slots)):
-			return -1
-		case mv.spills == nil || !mv.spills[i]:
-			return mv.slots[i]
-		case m.read(stored) == 0:
-			return -1
-		}
-		var missing outgrown
-		for _, key := range mv.keys {
-			value, _ := l.decode(key.typ, compileWords(key.nodes)(m))
-			missing = append(missing, outside(l.wide, key.typ, value)...)
-		}
-		panic(missing)
-	}
-}
-
 // widenedDomain is the range of a matching choice, given what the other side produced outside the window.
 func widenedDomain(l *layout, t *ir.Type, produced []ir.Value) *domain {
 	return l.words.domain(l.world.Scope.Widened(t, produced))
