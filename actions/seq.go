@@ -8,6 +8,9 @@ type Seq[T comparable] struct {
 	items []T // never changed in place
 }
 
+// SeqOf returns the sequence of the given items. It is for code outside a model.
+func SeqOf[T comparable](items ...T) Seq[T] { return Seq[T]{slices.Clone(items)} }
+
 // Len is the number of items.
 func (s Seq[T]) Len() int { return len(s.items) }
 

@@ -1,12 +1,27 @@
 package actions
 
-import "maps"
+import (
+	"iter"
+	"maps"
+)
 
 // Set is a finite set whose zero value is empty. Unlike a map it is a value:
 // changing one copy never changes another.
 type Set[T comparable] struct {
 	members map[T]bool // never changed once it is shared
 }
+
+// SetOf returns the set of the given members. It is for code outside a model.
+func SetOf[T comparable](members ...T) Set[T] {
+	set := Set[T]{make(map[T]bool, len(members))}
+	for _, x := range members {
+		set.members[x] = true
+	}
+	return set
+}
+
+// Members yields the members in no order. It is for code outside a model.
+func (s Set[T]) Members() iter.Seq[T] { return maps.Keys(s.members) }
 
 // Has reports whether x is in the set.
 func (s Set[T]) Has(x T) bool { return s.members[x] }

@@ -57,7 +57,7 @@ func (l *lowerer) vocabulary(e *ast.CallExpr, name string) []ir.Expr {
 		l.requireProcedure(e)
 		l.emit(&ir.Async{At: at, Arm: l.silentArm(e.Args[0], nil)})
 	default:
-		l.refuse(e, "actions.%s is for running a model as plain Go: call it from a test", name)
+		l.refuse(e, "actions.%s is for code outside a model, such as a test", name)
 	}
 	return nil
 }
