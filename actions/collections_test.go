@@ -33,6 +33,19 @@ func TestSet(t *testing.T) {
 	}
 }
 
+func TestSetMinus(t *testing.T) {
+	s, other := setOf(1, 2), setOf(2, 3)
+	if got := s.Minus(other); !got.Equal(setOf(1)) {
+		t.Errorf("the difference is %v", got)
+	}
+	if !s.Minus(s).Equal(setOf()) || !s.Minus(setOf()).Equal(s) || !setOf().Minus(s).Equal(setOf()) {
+		t.Error("Minus is wrong where a side or the result is empty")
+	}
+	if !s.Equal(setOf(1, 2)) || !other.Equal(setOf(2, 3)) {
+		t.Errorf("Minus has changed its operands to %v and %v", s, other)
+	}
+}
+
 func TestEmptiedSetEqualsZero(t *testing.T) {
 	var zero actions.Set[int]
 	zero.Remove(1)

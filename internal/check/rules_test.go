@@ -2,6 +2,7 @@ package check_test
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
 	"os"
@@ -52,7 +53,7 @@ func TestRules(t *testing.T) {
 }
 
 func TestReportIsTheSameOnAnyNumberOfCores(t *testing.T) {
-	for _, name := range []string{"commutativity", "contract", "linearizability", "safety"} {
+	for _, name := range []string{"commutativity", "contract", "linearizability", "liveness", "safety"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			paths := extract(t, "testdata/rules/"+name+".txtar")
@@ -182,6 +183,11 @@ func factsOf(proof, unreduced *report.Proof) facts {
 		"unexpected": nil, // ID
 		"follow-up":  nil, // VERDICT, then "partly" or the id of the search that fails
 		"unreduced":  nil, // the verdict with NoReduce
+		"static":     nil, // the id of a commutativity obligation that the text settles
+		"for-ever":   nil, // the calls in a lasso's cycle, or "stop"
+		"witness":    nil, // the calls in the run that shows a sometimes claim
+		"weakest":    nil, // the weakest delivery under which a replicated type is right
+		"broken":     nil, // the next weaker delivery, and the rule that it breaks
 	}
 	f.add("verdict", proof.Verdict)
 	f.add("outcome", proof.Outcome())
@@ -208,6 +214,14 @@ func factsOf(proof, unreduced *report.Proof) facts {
 	default:
 		f.add("follow-up", answer.Verdict)
 	}
+	if r := proof.Replicated; r != nil {
+		if r.Weakest != "" {
+			f.add("weakest", r.Weakest)
+		}
+		if r.Failure != nil {
+			f.add("broken", r.Broken, r.Failure.Rule)
+		}
+	}
 	if unreduced != nil {
 		f.add("unreduced", unreduced.Verdict)
 	}
@@ -227,9 +241,18 @@ func (f facts) addObligation(o *report.Obligation) {
 	if len(o.RestsOn) > 0 {
 		f.add("rests", o.ID, "on", strings.Join(o.RestsOn, " "))
 	}
+	if o.Rule == "commutativity" && o.Engine == "static" {
+		f.add("static", o.ID)
+	}
+	if o.Witness != nil {
+		f.add("witness", actionsIn(o.Witness.Steps, "start"))
+	}
 	c := o.Counterexample
 	if c == nil {
 		return
+	}
+	if i := slices.IndexFunc(c.Steps, func(s report.Step) bool { return s.Kind == report.Repeats }); i >= 0 {
+		f.add("for-ever", actionsIn(c.Steps[i:], "stop"))
 	}
 	if c.Failure != nil {
 		f.add("fails", c.Failure.Text)
@@ -241,6 +264,16 @@ func (f facts) addObligation(o *report.Obligation) {
 	if len(calls) > 0 {
 		f.add("calls", strings.Join(calls, " "))
 	}
+}
+
+func actionsIn(steps []report.Step, ifNone string) string {
+	var calls []string
+	for _, step := range steps {
+		if step.Kind == report.Acts {
+			calls = append(calls, step.Call)
+		}
+	}
+	return cmp.Or(strings.Join(calls, " "), ifNone)
 }
 
 func checkProof(t *testing.T, proof, unreduced *report.Proof) {
@@ -274,6 +307,9 @@ func checkEvidence(t *testing.T, proof *report.Proof) {
 	all := proof.Obligations
 	if proof.FollowUp != nil && proof.FollowUp.Failure != nil {
 		all = append(slices.Clip(all), proof.FollowUp.Failure)
+	}
+	if proof.Replicated != nil && proof.Replicated.Failure != nil {
+		all = append(slices.Clip(all), proof.Replicated.Failure)
 	}
 	for _, o := range all {
 		c := o.Counterexample

@@ -54,6 +54,7 @@ func TestVersion1KeepsItsStepKinds(t *testing.T) {
 	for kind, want := range map[report.StepKind]string{
 		report.Acts: "action", report.Lands: "late-action", report.Calls: "call", report.Returns: "return",
 		report.GivesUp: "give-up", report.Interferes: "other-threads", report.Waits: "wait", report.Rests: "rest",
+		report.Repeats: "cycle", report.Tells: "remark",
 	} {
 		if string(kind) != want {
 			t.Errorf("the kind %q has become %q", want, kind)

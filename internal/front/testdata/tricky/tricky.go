@@ -363,6 +363,14 @@ func (s *State) Sets(k Key) (bool, bool, int) {
 }
 
 //mover:action
+func (s *State) Differences(k Key) (bool, int) {
+	both := s.A.Minus(s.A.Minus(s.B))
+	s.A, s.B = s.B.Minus(s.A), s.A.Minus(s.B)
+	s.B.Add(k)
+	return both.Has(k), s.B.Minus(both).Len()
+}
+
+//mover:action
 func (s *State) Seqs(v int8, i int) (int8, bool, int8) {
 	old := s.Q
 	s.Q.Append(v)
