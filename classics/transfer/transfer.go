@@ -91,8 +91,8 @@ func (s *State) holds(t Thread, a Account) bool { return s.Locked.Has(a) && s.Ow
 
 // AtomicTransfer is what Transfer promises.
 //
-//mover:spec linear=t
-func (s *State) AtomicTransfer(t Thread, from, to Account, amount Money) bool {
+//mover:spec
+func (s *State) AtomicTransfer(_ Thread, from, to Account, amount Money) bool {
 	if from == to || s.Balance[from] < amount {
 		return false
 	}

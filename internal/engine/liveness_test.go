@@ -33,7 +33,8 @@ type graph struct {
 func randomGraph(seed uint64) graph {
 	r := rand.New(rand.NewPCG(seed, 2))
 	some := func() nodeSet { return nodeSet(r.Uint()) & inside }
-	g := graph{actions: make([]relation, 2+r.IntN(3)), first: 1 | 1<<r.IntN(nodes), waiting: some() | some()}
+	g := graph{actions: make([]relation, 2+r.IntN(3)), first: 1 | 1<<r.IntN(nodes), waiting: some()}
+	g.waiting |= some() // most nodes, to leave room for cycles
 	if g.fair = len(g.actions) - r.IntN(3); r.IntN(2) == 0 {
 		g.owed = some()
 	}
