@@ -89,6 +89,9 @@ func (l *lowerer) callModel(e *ast.CallExpr, fn *function) []ir.Expr {
 	case l.frame.fn.is(ir.Procedure) && fn.directive != nil:
 		l.refuse(e, "a condition cannot call the action %s: read the state directly, or through a helper", fn.name())
 	}
+	if applied := l.apply(e, fn); applied != nil {
+		return []ir.Expr{applied}
+	}
 	return l.inline(e, fn)
 }
 

@@ -5,9 +5,13 @@
 package front
 
 import (
+	"bytes"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -24,6 +28,8 @@ type Request struct {
 	Replace    []Source // declarations that replace the model's or add to them; later ones win
 	Omit       []Name   // actions and procedures to leave out
 	Predicates []Name   // bool methods of the state to lower
+	// KeepHelpers leaves calls of pure helpers as ir.Apply, for generated code. No engine can run the result.
+	KeepHelpers bool
 }
 
 // Source is Go declarations with no package clause. Pos is where its first
@@ -77,7 +83,10 @@ func (l *Loader) Load(ctx context.Context, r Request) (model *ir.Model, err erro
 	if listed.problem != "" && len(r.Replace) == 0 {
 		return nil, diag.Errorf(r.Pos, "the model does not build: %s", listed.problem)
 	}
-	return lowerModel(prog, r)
+	if model, err = lowerModel(prog, r); err == nil {
+		model.Digest = listed.digest()
+	}
+	return model, err
 }
 
 func (l *Loader) list(ctx context.Context, where target, pos diag.Pos) (*listing, error) {
@@ -94,6 +103,15 @@ func (l *Loader) list(ctx context.Context, where target, pos diag.Pos) (*listing
 		cached.listing, err = listPackage(ctx, where, pos)
 	}
 	return cached.listing, err
+}
+
+// digest covers the package's source text, whatever its line ends.
+func (l *listing) digest() string {
+	hash := sha256.New()
+	for _, file := range l.files {
+		_, _ = fmt.Fprintf(hash, "%q %q\n", filepath.Base(file.name), bytes.ReplaceAll(file.text, []byte("\r\n"), []byte("\n")))
+	}
+	return hex.EncodeToString(hash.Sum(nil))
 }
 
 const maxErrors = 10

@@ -20,7 +20,8 @@ type builder struct {
 	stateType *types.Named
 	// state is all the fields as one struct. It is the only place that is no ir place.
 	state   *ir.Compose
-	history *ir.History // set once the parts of a replicated type are lowered
+	history *ir.History            // set once the parts of a replicated type are lowered
+	helpers map[*function]*ir.Func // nil unless pure helpers are kept; an entry is nil for any other
 	ids     idLedger
 	errs    errorList
 }
@@ -48,6 +49,9 @@ func (f *function) part() ir.Part {
 func lowerModel(prog *program, r Request) (*ir.Model, error) {
 	b := &builder{program: prog, types: newTypeTable(prog), functions: map[*types.Func]*function{}}
 	b.mutations = findMutations(b)
+	if r.KeepHelpers {
+		b.helpers = map[*function]*ir.Func{}
+	}
 	model := &ir.Model{Predicates: map[string]*ir.Func{}, Scalars: b.types.scalars}
 	// Each stage relies on the last, so its errors would only be echoes.
 	for _, stage := range []func(){

@@ -43,7 +43,7 @@ func (l *lowerer) vocabulary(e *ast.CallExpr, name string) []ir.Expr {
 		l.refuseListedOp(e, v.Type)
 		l.guesses(e, v.Type)
 		l.unnamed[v] = true
-		l.emit(&ir.Choose{At: at, Var: v})
+		l.emit(&ir.Choose{At: at, Var: v, Clock: name == "Now"})
 		return []ir.Expr{ir.Read(v)}
 	case "Fresh":
 		return []ir.Expr{l.fresh(e)}

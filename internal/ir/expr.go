@@ -78,6 +78,11 @@ type (
 		Of    *Type
 		Items []Expr
 	}
+	// Apply calls a Helper. Only the IR that code is generated from has it.
+	Apply struct {
+		Helper *Func
+		Args   []Expr
+	}
 	// Count is the number of values that a type has in the scope.
 	Count struct{ Of *Type }
 )
@@ -119,6 +124,9 @@ func (e *Convert) Type() *Type { return e.To }
 
 // Type implements Expr.
 func (e *Compose) Type() *Type { return e.Of }
+
+// Type implements Expr.
+func (e *Apply) Type() *Type { return e.Helper.Results[0].Type }
 
 // Type implements Expr.
 func (e *Count) Type() *Type { return Int }

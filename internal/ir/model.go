@@ -15,6 +15,7 @@ type Model struct {
 	Funcs      []*Func          // actions, specifications and procedures, in source order
 	Predicates map[string]*Func // the bool methods that the proof names
 	Scalars    map[string]*Type // every integer and string type that a scope may name
+	Digest     string           // of the source text
 	History    *History         // set if any action has a Part
 }
 
@@ -38,6 +39,7 @@ const (
 	Procedure
 	Init
 	Predicate
+	Helper // a function of its Params alone; Self is its receiver
 )
 
 // Func is a method of the state.

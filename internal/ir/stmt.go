@@ -100,6 +100,7 @@ type (
 	Choose struct {
 		At
 		Var   *Var
+		Clock bool  // it stands for actions.Now
 		Range Range // set by rules only
 	}
 	// Fresh declares a variable with an id that has not been issued. Actions only.

@@ -65,6 +65,8 @@ func (p Places) expr(e Expr) Expr {
 		return &Convert{To: e.To, X: p.expr(e.X)}
 	case *Compose:
 		return &Compose{Of: e.Of, Items: p.exprs(e.Items)}
+	case *Apply:
+		return &Apply{Helper: e.Helper, Args: p.exprs(e.Args)}
 	}
 	return e
 }

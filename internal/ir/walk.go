@@ -170,6 +170,8 @@ func Subexprs(e Expr) []Expr {
 		return []Expr{e.X}
 	case *Compose:
 		return e.Items
+	case *Apply:
+		return e.Args
 	}
 	return nil
 }

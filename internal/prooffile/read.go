@@ -1,6 +1,9 @@
 package prooffile
 
 import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,7 +18,7 @@ const (
 )
 
 var proofKeys = slices.Concat(
-	[]string{"version", "extends", "model", "replace", "omit", "scope", "sweep", "layers", "search", "reduce", "expect", "replicated"},
+	[]string{"version", "extends", "model", "replace", "omit", "scope", "sweep", "layers", "search", "reduce", "expect", "generate", "replicated"},
 	claimKeys,
 	runsKeys,
 )
@@ -55,7 +58,8 @@ func load(path string, data []byte, chain []fs.FileInfo) (*draft, error) {
 			return nil, err
 		}
 	}
-	d.Path, d.Expect = path, nil
+	d.Path, d.Expect, d.Generate = path, nil, Name{}
+	d.Digest = fmt.Sprintf("%x", sha256.Sum256(append([]byte(d.Digest), bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))...)))
 	for _, e := range root.entries {
 		if err := d.set(e); err != nil {
 			return nil, err
@@ -144,6 +148,8 @@ func (d *draft) set(e entry) (err error) {
 		var reduce bool
 		reduce, err = e.value.boolean("reduce")
 		d.Unreduced = !reduce
+	case "generate":
+		d.Generate, err = e.value.name("generate", "a folder")
 	case "expect":
 		d.Expect, err = e.value.names("expect")
 	case "replicated":

@@ -1,0 +1,75 @@
+package front
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+)
+
+// apply lowers a call of a pure helper as such, if the request keeps helpers. Otherwise it returns nil.
+func (l *lowerer) apply(e *ast.CallExpr, fn *function) ir.Expr {
+	if l.helpers == nil {
+		return nil
+	}
+	if _, known := l.helpers[fn]; !known {
+		l.helpers[fn] = nil // a recursive call is inlined, and so refused
+		l.helpers[fn] = l.outline(fn)
+	}
+	if l.helpers[fn] == nil {
+		return nil
+	}
+	_, list := l.arguments(e, fn)
+	return &ir.Apply{Helper: l.helpers[fn], Args: l.operands(list...)}
+}
+
+// outline lowers a helper on its own. It returns nil unless that is a function
+// from values to one value, which is the same in every scope.
+func (b *builder) outline(fn *function) (helper *ir.Func) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			if _, refused := cause.(refusal); !refused {
+				panic(cause)
+			}
+			helper = nil
+		}
+	}()
+	objects := slices.Collect(fn.signature.Params().Variables())
+	if receiver := fn.signature.Recv(); receiver != nil {
+		objects = slices.Insert(objects, 0, receiver)
+	}
+	byPointer := func(v *types.Var) bool { return isPointer(v.Type()) }
+	if fn.directive != nil || fn.decl.Body == nil || fn.signature.Results().Len() != 1 || slices.ContainsFunc(objects, byPointer) {
+		return nil
+	}
+	l := newLowerer(b, fn, ir.Action)
+	helper = &ir.Func{
+		Name: fn.name(), Pos: b.position(fn.decl.Pos()), Role: ir.Helper,
+		Params: l.signatureVars(types.NewTuple(objects...), "arg"), Results: l.signatureVars(fn.signature.Results(), "result"),
+	}
+	if fn.signature.Recv() != nil {
+		helper.Self = helper.Params[0]
+	}
+	helper.Body = l.leavable(l.frame.exit, l.collect(func() {
+		for i, object := range objects {
+			l.bind(object, ir.Read(helper.Params[i]))
+		}
+		l.bindResults(helper.Results)
+		l.statements(fn.decl.Body.List)
+	}))
+	pure := firstImpure(helper.Body) == nil && !slices.ContainsFunc(helper.Params, func(v *ir.Var) bool { return v.Type == b.state.Of })
+	ir.Walk(helper.Body, func(s ir.Stmt) {
+		each, loops := s.(*ir.Each)
+		assert, asserts := s.(*ir.Assert)
+		pure = pure && (!loops || each.Counted) && (!asserts || assert.Cause == ir.Panic)
+	})
+	ir.WalkExprs(helper.Body, func(_ ir.Stmt, e ir.Expr) {
+		_, counts := e.(*ir.Count)
+		pure = pure && !counts
+	})
+	if !pure {
+		return nil
+	}
+	return helper
+}
