@@ -1,4 +1,4 @@
-// Package movercheck checks mover proofs of Go models.
+// Package movercheck checks mover proofs of Go models, and generates their services.
 //
 // A model is a Go package of atomic actions, written with package actions. A
 // proof is a YAML file of claims about it. In a test:
@@ -11,6 +11,7 @@ package movercheck
 
 import (
 	"context"
+	"errors"
 	"io"
 	"time"
 
@@ -43,6 +44,20 @@ func Check(ctx context.Context, options Options, proof string, more ...string) (
 	found, err := check.Run(ctx, append([]string{proof}, more...), check.Options{
 		Scope: options.Scope, NoReduce: options.NoReduce, Timeout: options.Timeout, Memory: options.Memory,
 	})
+	if err != nil {
+		return nil, err
+	}
+	return &Report{*found}, nil
+}
+
+// Generate checks a proof and, only if it holds, writes its service's code. The
+// code goes in the folder out or, if that is empty, where the proof says. The
+// proof is checked as it is written, so options.Scope and NoReduce must be unset.
+func Generate(ctx context.Context, options Options, proof, out string) (*Report, error) {
+	if len(options.Scope) > 0 || options.NoReduce {
+		return nil, errors.New("movercheck: code is generated from a proof as it is written; change the proof file, not Scope or NoReduce")
+	}
+	found, _, err := check.Generate(ctx, []string{proof}, out, check.Options{Timeout: options.Timeout, Memory: options.Memory})
 	if err != nil {
 		return nil, err
 	}

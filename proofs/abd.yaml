@@ -1,6 +1,7 @@
 # ABD is a linearizable register. docs/abd.md walks through this proof.
 version: 1
 model: ../abd/model
+generate: ../abd
 
 scope:
   Replica: 3
@@ -15,6 +16,7 @@ search: {clients: 2, calls: 2}
 layers:
   - name: protocol
     invariants: [ZeroIsWritten, MemIsWritten, StampsAreUnique, DoneIsHeld]
+    idempotent: [Query, Update] # so a client may send them again
 
   - name: movers
     invariants: [ZeroIsWritten, MemIsWritten, StampsAreUnique]

@@ -2,6 +2,7 @@
 # that returns the true predecessor. The mover claims cover any number of lookups in flight.
 version: 1
 model: ../chord/model
+generate: ../chord
 
 scope:
   ID: 8

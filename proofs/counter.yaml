@@ -1,6 +1,7 @@
 # The counter converges, and counts each operation once, if each batch arrives exactly once.
 version: 1
 model: ../crdt/counter/model
+generate: ../crdt/counter
 
 scope:
   Replica: 3

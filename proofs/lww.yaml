@@ -1,6 +1,7 @@
 # The register converges, and a write replaces what it saw, however the clock and the network behave.
 version: 1
 model: ../crdt/lww/model
+generate: ../crdt/lww
 
 scope:
   Replica: 3

@@ -1,6 +1,7 @@
 # Under causal delivery the set converges, an add wins, and nothing is left of a removed element.
 version: 1
 model: ../crdt/orset/model
+generate: ../crdt/orset
 
 scope:
   Element: ["", a]

@@ -16,6 +16,7 @@ import (
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/engine"
 	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/report"
 )
 
 const (
@@ -41,57 +42,82 @@ func main() {
 	os.Exit(run(ctx))
 }
 
-func run(ctx context.Context) (status int) {
-	options := check.Options{Progress: progressOn(os.Stderr)}
-	format, memory := oneOf("text", "json"), byteSize(check.DefaultMemory())
+// session is the flags that every command shares, and the exit status.
+type session struct {
+	options check.Options
+	format  *choice
+	memory  byteSize
+	status  int
+}
+
+func run(ctx context.Context) int {
+	s := &session{options: check.Options{Progress: progressOn(os.Stderr)}, format: oneOf("text", "json"), memory: byteSize(check.DefaultMemory())}
 	command := &cobra.Command{
 		Use: "movercheck [flags] PROOF...", Long: about, SilenceUsage: true, SilenceErrors: true,
 		Example: "  movercheck proofs/abd.yaml\n  movercheck --scope Replica=4 --format json proofs/abd.yaml",
-		RunE: func(_ *cobra.Command, paths []string) error {
-			if len(paths) == 0 {
-				return errors.New("name at least one proof file")
-			}
-			if options.Timeout <= 0 {
-				return errors.New("--timeout must be positive, such as 30s")
-			}
-			options.Memory = int64(memory)
-			debug.SetMemoryLimit(options.Memory)
-			status = checkProofs(ctx, paths, options, format.chosen)
-			return nil
+		Args:    s.prepare,
+		Run: func(_ *cobra.Command, paths []string) {
+			s.finish(check.Run(ctx, paths, s.options))
 		},
 	}
-	flags := command.Flags()
-	flags.Var(format, "format", "the form of the report")
-	flags.Var(oneOf(engine.Name), "engine", "what decides the obligations")
-	flags.StringArrayVar(&options.Scope, "scope", nil, "override a type's values, as `Name=VALUE`: Replica=4, Time=0..3, 'Value=[a, b]'")
-	flags.BoolVar(&options.NoReduce, "no-reduce", false, "search every interleaving of the real actions, using no claim")
-	flags.Bool("no-cache", false, "decide every obligation afresh, as every check does: no verdict is stored")
-	flags.DurationVar(&options.Timeout, "timeout", check.DefaultTimeout, "time for each proof; past it the verdict is undecided")
-	flags.Var(&memory, "memory", "memory for the check; past it the verdict is undecided")
+	command.AddCommand(genCommand(ctx, s))
+	own, shared := command.Flags(), command.PersistentFlags()
+	own.Var(oneOf(engine.Name), "engine", "what decides the obligations")
+	own.StringArrayVar(&s.options.Scope, "scope", nil, "override a type's values, as `Name=VALUE`: Replica=4, Time=0..3, 'Value=[a, b]'")
+	own.BoolVar(&s.options.NoReduce, "no-reduce", false, "search every interleaving of the real actions, using no claim")
+	shared.Var(s.format, "format", "the form of the report")
+	shared.Bool("no-cache", false, "decide every obligation afresh, as every check does: no verdict is stored")
+	shared.DurationVar(&s.options.Timeout, "timeout", check.DefaultTimeout, "time for each proof; past it the verdict is undecided")
+	shared.Var(&s.memory, "memory", "memory for the check; past it the verdict is undecided")
 	if err := command.Execute(); err != nil {
 		fmt.Fprintf(os.Stderr, "movercheck: %v\nRun movercheck --help for usage.\n", err)
 		return exitBadInput
 	}
-	return status
+	return s.status
 }
 
-func checkProofs(ctx context.Context, paths []string, options check.Options, format string) int {
-	found, err := check.Run(ctx, paths, options)
+func (s *session) prepare(_ *cobra.Command, paths []string) error {
+	if len(paths) == 0 {
+		return errors.New("name at least one proof file")
+	}
+	if s.options.Timeout <= 0 {
+		return errors.New("--timeout must be positive, such as 30s")
+	}
+	s.options.Memory = int64(s.memory)
+	debug.SetMemoryLimit(s.options.Memory)
+	return nil
+}
+
+// failed reports an error, if there is one, and sets the status to suit.
+func (s *session) failed(err error) bool {
 	switch {
-	case err != nil && check.IsBadInput(err):
+	case err == nil:
+		return false
+	case check.IsBadInput(err):
 		fmt.Fprintln(os.Stderr, err)
-		return exitBadInput
-	case err != nil:
-		fmt.Fprintf(os.Stderr, "movercheck: internal error; please report it with the model and the proof:\n%v\n", err)
-		return exitInternal
-	case format == "json":
-		err = found.WriteJSON(os.Stdout)
+		s.status = exitBadInput
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "movercheck: interrupted")
+		s.status = exitFor[obligation.Undecided]
 	default:
+		fmt.Fprintf(os.Stderr, "movercheck: internal error; please report it with the model and the proof:\n%v\n", err)
+		s.status = exitInternal
+	}
+	return true
+}
+
+// finish prints a report, or the error that there is in its place.
+func (s *session) finish(found *report.Report, err error) {
+	if s.failed(err) {
+		return
+	}
+	if s.format.chosen == "json" {
+		err = found.WriteJSON(os.Stdout)
+	} else {
 		_, err = io.WriteString(os.Stdout, found.Text())
 	}
-	if err != nil {
+	if s.status = exitFor[found.Outcome()]; err != nil {
 		fmt.Fprintln(os.Stderr, "movercheck: writing the report:", err)
-		return exitInternal
+		s.status = exitInternal
 	}
-	return exitFor[found.Outcome()]
 }
