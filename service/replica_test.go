@@ -289,6 +289,7 @@ func TestAnUpdateIsHiddenUntilItIsDurable(t *testing.T) {
 	r.stop(1)
 	must(t, r.at[0].Update(patient(t), "k", appending("first")))
 	d := r.disks[0]
+	begun := d.begun.Load()
 	d.hold.Lock()
 	release := sync.OnceFunc(d.hold.Unlock)
 	defer release()
@@ -297,6 +298,7 @@ func TestAnUpdateIsHiddenUntilItIsDurable(t *testing.T) {
 		cancel()
 		return appending("second")(s, step)
 	}), ErrIndeterminate, "")
+	eventually(t, "the storage shows the commit", func() bool { return d.begun.Load() > begun })
 	r.restart(1)
 	wantError(t, r.at[0].Query(brief(t), "k", func(*string, *Step) error { return nil }), context.DeadlineExceeded, "")
 	time.Sleep(50 * time.Millisecond) // only gives a leak its chance
@@ -305,6 +307,21 @@ func TestAnUpdateIsHiddenUntilItIsDurable(t *testing.T) {
 	}
 	release()
 	eventually(t, "the peer has both", func() bool { return r.get(1, "k") == "first second " })
+}
+
+func TestAPushIsAcknowledgedOnceItIsDurable(t *testing.T) {
+	r := newReplicas(t, 2, journal("causal"), 0)
+	push := r.at[0].log.pushers[0].request([][]byte{entry{sequence: 1, effect: "Append", payload: []byte{0}}.encode()})
+	acks := make(chan []byte, 2)
+	r.disks[1].hold.Lock()
+	for range 2 { // the second brings nothing new
+		r.nodes[1].Serve(push, func(reply []byte) { acks <- reply })
+	}
+	early := len(acks)
+	r.disks[1].hold.Unlock()
+	if _, err := results(<-acks); err != nil || early > 0 {
+		t.Errorf("%d acknowledgements came before the commit; error %v", early, err)
+	}
 }
 
 func TestAPeerWithAnotherConfigGetsNoUpdates(t *testing.T) {
