@@ -32,11 +32,9 @@ func NewAtomic[S any](initial S, clone func(S) S) *Atomic[S] {
 }
 
 // Do runs a step on a clone of the state, and keeps the clone if the step succeeds.
-// While the step is blocked, Do waits for another step or for ctx.
+// While the step is blocked, Do waits for another step or for ctx. A step that can
+// run does so even if ctx has ended, so that a procedure past its commit point finishes.
 func (a *Atomic[S]) Do(ctx context.Context, step func(*S, *Step) error) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
 	for tries := 0; ; tries++ {
 		a.mu.Lock()
 		err := a.try(step)

@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -64,4 +65,26 @@ func TestHold(t *testing.T) {
 	release()
 	_, err = a.Hold(1)
 	wantError(t, err, ErrGate, "already held")
+}
+
+func TestAtomicFinishesWhatDoesNotWait(t *testing.T) {
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	locked := NewAtomic(true, func(b bool) bool { return b })
+	acquire := func(held *bool, _ *Step) error {
+		if *held {
+			return ErrBlocked
+		}
+		*held = true
+		return nil
+	}
+	if err := locked.Do(ended, acquire); !errors.Is(err, context.Canceled) {
+		t.Errorf("a wait gives %v", err)
+	}
+	if err := locked.Do(ended, func(held *bool, _ *Step) error { *held = false; return nil }); err != nil {
+		t.Errorf("a release gives %v", err)
+	}
+	if err := locked.Do(t.Context(), acquire); err != nil {
+		t.Errorf("after the release, an acquire gives %v", err)
+	}
 }
