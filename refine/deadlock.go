@@ -7,13 +7,14 @@ import (
 )
 
 // deadlock: in every state that the program reaches, something can move, unless
-// all clients have finished or the proof says that it may stop there.
+// all clients have finished or the proof says that it may stop there. While a client
+// is unfinished, a step of the environment that changes nothing does not count.
 func deadlock(p *program.Proof) []obligation.Obligation {
 	pos := p.Runs.DeadlockFree
 	if pos == nil {
 		return nil
 	}
-	system, search := running(p)
+	system, search := progressing(p)
 	var tests []ir.Stmt
 	var fine []ir.Expr
 	if len(search.Threads) > 0 {
@@ -27,6 +28,6 @@ func deadlock(p *program.Proof) []obligation.Obligation {
 	search.Stuck = &ir.Func{Name: "stuck", Body: append(tests, ir.Demand(*pos, ir.Or(fine...), "nothing can move"))}
 	return []obligation.Obligation{{
 		Rule: "deadlock", Subjects: p.Real.Entries, Pos: *pos, Search: search,
-		Claim: "no run gets stuck", Failure: "this run ends in a deadlock", Hint: hint,
+		Claim: "no run gets stuck", Failure: "this run ends in a deadlock", Hint: hint + admissionHint(p),
 	}}
 }

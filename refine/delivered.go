@@ -10,8 +10,19 @@ import (
 
 // Delivered lists the searches that say whether a replicated type is right under a delivery.
 // All but the one for gates erase them, so that a failing gate cannot hide what follows.
-func Delivered(r *program.Replicated, delivery string) []obligation.Obligation {
+// Unless the local rules run, the searches test the invariants too.
+func Delivered(r *program.Replicated, localRules bool) []obligation.Obligation {
+	delivery := r.Settings.Delivery.Text
 	all := []obligation.Obligation{convergence(r, delivery)}
+	kinds := []func(*program.Cluster) [][]ir.Stmt{agreement, promisesKept, queryGates}
+	if !localRules && len(r.Invariants) > 0 {
+		kinds = append(kinds, invariantsKept)
+		all = append(all, obligation.Obligation{
+			Rule: "invariant", Subjects: namesOf(r.Invariants), Pos: r.Invariants[0].Pos,
+			Claim: "the invariants are true at every replica", Failure: "an invariant is false under " + delivery + " delivery",
+			Search: searchOf(&program.Cluster{Replicated: r, Delivery: delivery, Gates: program.Erased}, invariantsKept),
+		})
+	}
 	if len(r.Promises) > 0 {
 		all = append(all, promises(r, delivery))
 	}
@@ -27,7 +38,7 @@ func Delivered(r *program.Replicated, delivery string) []obligation.Obligation {
 		})
 	}
 	if len(all) > 1 {
-		joint := searchOf(&program.Cluster{Replicated: r, Delivery: delivery, Gates: program.Checked, Reads: r.Promises}, agreement, promisesKept, queryGates)
+		joint := searchOf(&program.Cluster{Replicated: r, Delivery: delivery, Gates: program.Checked, Reads: r.Promises}, kinds...)
 		for i := range all {
 			all[i].Joint = joint
 		}
@@ -45,6 +56,8 @@ func searchOf(c *program.Cluster, kinds ...func(*program.Cluster) [][]ir.Stmt) *
 	search.Check = &ir.Func{Name: "check", Body: []ir.Stmt{program.OneOf(tests...)}}
 	return search
 }
+
+func invariantsKept(c *program.Cluster) [][]ir.Stmt { return trueEverywhere(c, c.Invariants) }
 
 func queryGates(c *program.Cluster) (tests [][]ir.Stmt) {
 	for _, query := range c.Parts(ir.PartQuery) {

@@ -8,10 +8,10 @@ import (
 	"github.com/movercheck/movercheck/internal/program"
 )
 
-// idempotence: an action that may be sent twice does nothing the second time,
+// Idempotence says that an action that may be sent twice does nothing the second time,
 // whatever ran in between. By induction: after its first run it is spent, which
 // means that it can neither fail nor change the state, and every action keeps it so.
-func idempotence(l *program.Layer) []obligation.Obligation {
+func Idempotence(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
 	for _, action := range l.Idempotent {
 		calls, plan := l.Plan(action)
@@ -33,6 +33,8 @@ func idempotence(l *program.Layer) []obligation.Obligation {
 			&ir.Exists{Var: acts, Body: append(call.Again().Run(program.Assumed), ir.When(start.Changed(), &ir.Accept{}))},
 			&ir.Assume{Cond: ir.Not(ir.Read(acts))},
 		})
+		// The inert run is there for the trace. It must be optional, as a spent action may wait instead.
+		shown := []ir.Stmt{program.OneOf(call.Again().Run(program.Assumed), nil)}
 		for _, other := range l.Actions {
 			if !ir.Writes(other.Body).Meets(ir.Touches(action.Body)) {
 				continue
@@ -41,7 +43,7 @@ func idempotence(l *program.Layer) []obligation.Obligation {
 			between, choose := l.Plan(other)
 			o.Subjects, o.Claim = []string{action.Name, other.Name}, action.Name+" still does nothing after "+other.Name
 			o.Failure = action.Name + " is not idempotent: " + other.Name + " lets a duplicate act again"
-			o.Local = l.Local(plan, choose, program.SameReplica(call, between[0], true), spent, call.Again().Run(program.Assumed),
+			o.Local = l.Local(plan, choose, program.SameReplica(call, between[0], true), spent, shown,
 				between[0].AssumeGate(), between[0].Run(program.Assumed), again)
 			all = append(all, o)
 		}

@@ -15,9 +15,27 @@ func Runs(p *program.Proof) []obligation.Obligation {
 }
 
 // running is the real program, with clients that see each call through.
-func running(p *program.Proof) (*program.System, *obligation.Search) {
-	system := &program.System{Proof: p, Layer: p.Real, Clients: p.Search.Clients, Unreduced: true, Gates: program.Assumed, Finishes: true}
+func running(p *program.Proof) *program.System {
+	return &program.System{Proof: p, Layer: p.Real, Clients: p.Search.Clients, Unreduced: true, Gates: program.Assumed}
+}
+
+// progressing is the search of the real program that can tell who waits.
+func progressing(p *program.Proof) (*program.System, *obligation.Search) {
+	system := running(p)
+	system.Finishes = true
 	return system, system.Search()
+}
+
+// admissionHint explains a client that is stuck before any call.
+func admissionHint(p *program.Proof) string {
+	for _, entry := range p.ClientEntries() {
+		for _, fn := range p.Versions(entry) {
+			if len(fn.Requires) > 0 || fn.Role != ir.Procedure && program.HasGate(fn) {
+				return " A client also waits while what is assumed of its next call is false."
+			}
+		}
+	}
+	return ""
 }
 
 const fairnessHint = "Each client is treated fairly, and each action under `fair`: if it can move from some point on, it does. Nothing else has to."
@@ -38,8 +56,8 @@ func terminates(p *program.Proof) []obligation.Obligation {
 		o.Search.Liveness = &obligation.Liveness{Waits: demanding(*pos, all, "some replica never stops")}
 		return []obligation.Obligation{o}
 	}
-	system, search := running(p)
-	o.Search, o.Subjects, o.Hint = search, p.ClientEntries(), fairnessHint
+	system, search := progressing(p)
+	o.Search, o.Subjects, o.Hint = search, p.ClientEntries(), fairnessHint+admissionHint(p)
 	o.Claim, o.Failure = "every call returns", "a call may never return"
 	search.Liveness = &obligation.Liveness{Waits: demanding(*pos, system.Finished(), "some client never finishes"), Fair: system.Fair}
 	return []obligation.Obligation{o}
@@ -54,7 +72,7 @@ func demanding(pos diag.Pos, cond ir.Expr, text string) *ir.Func {
 func goals(p *program.Proof) []obligation.Obligation {
 	var all []obligation.Obligation
 	for _, goal := range p.Runs.Goals {
-		system, search := running(p)
+		system, search := progressing(p)
 		claims, claim := []*ir.Func{goal.To}, goal.To.Name+" comes true in every fair run"
 		if goal.From != nil {
 			claims, claim = []*ir.Func{goal.From, goal.To}, goal.From.Name+" leads to "+goal.To.Name+" in every fair run"

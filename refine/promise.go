@@ -21,10 +21,12 @@ func promises(r *program.Replicated, delivery string) obligation.Obligation {
 	}
 }
 
-func promisesKept(c *program.Cluster) (tests [][]ir.Stmt) {
+func promisesKept(c *program.Cluster) [][]ir.Stmt { return trueEverywhere(c, c.Promises) }
+
+func trueEverywhere(c *program.Cluster, claims []*ir.Func) (tests [][]ir.Stmt) {
 	for replica := range c.Size() {
-		for _, promise := range c.Promises {
-			tests = append(tests, c.At(replica, program.DemandForAll(promise, fmt.Sprintf("%s is false at replica %d", promise.Name, replica))))
+		for _, claim := range claims {
+			tests = append(tests, c.At(replica, program.DemandForAll(claim, fmt.Sprintf("%s is false at replica %d", claim.Name, replica))))
 		}
 	}
 	return tests

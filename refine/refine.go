@@ -15,7 +15,7 @@ import (
 
 // Obligations lists what this package's rules ask of one layer of a proof.
 func Obligations(p *program.Proof, l *program.Layer) []obligation.Obligation {
-	all := slices.Concat(invariant(l), contract(l), abstraction(l), idempotence(l))
+	all := slices.Concat(invariant(l), contract(l), abstraction(l), Idempotence(l))
 	if l.Reduces() {
 		all = slices.Concat(all, gate(l), refinement(l), linearizability(p, l))
 	}

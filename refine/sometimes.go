@@ -19,7 +19,7 @@ func sometimes(p *program.Proof) []obligation.Obligation {
 		var search *obligation.Search
 		options := [][]ir.Stmt{found}
 		if r := p.Replicated; r == nil {
-			_, search = running(p)
+			search = running(p).Search()
 		} else {
 			c := &program.Cluster{Replicated: r, Delivery: r.Settings.Delivery.Text, Gates: program.Assumed, Reads: []*ir.Func{claim}, MaySpin: true}
 			search, options = c.Search(), nil

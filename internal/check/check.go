@@ -113,6 +113,7 @@ func (p *plan) decide(ctx context.Context, options Options) error {
 	} else if p.report.Verdict == obligation.Refuted {
 		p.report.FollowUp, err = p.followUp(pool)
 	}
+	err = errors.Join(err, p.dropNeedlessAssumptions(pool))
 	p.report.Seconds = float64((p.spent + time.Since(started)).Milliseconds()) / 1000
 	return err
 }

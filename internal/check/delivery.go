@@ -4,50 +4,79 @@ import (
 	"slices"
 
 	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/program"
 	"github.com/movercheck/movercheck/internal/prooffile"
 	"github.com/movercheck/movercheck/internal/report"
+	"github.com/movercheck/movercheck/movers"
 	"github.com/movercheck/movercheck/refine"
 )
 
 // weakestDelivery searches a replicated type under the deliveries next to the
-// declared one, until one is right and the next weaker is not.
+// declared one, until one is right in every scope and the next weaker is not.
 func (p *plan) weakestDelivery(pool *pool) error {
-	in, answer := p.instances[0], p.report.Replicated
-	known := map[string]*report.Obligation{answer.Delivery: worstOf(slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool {
-		return t.entry.Sweep != "" || t.Search == nil || t.Wanted || t.Search.Liveness != nil
-	}))}
-	ladder := prooffile.Deliveries
-	if in.Replicated.Merge() != nil {
+	answer, ladder := p.report.Replicated, prooffile.Deliveries
+	if p.instances[0].Replicated.Merge() != nil {
 		ladder = []string{answer.Delivery}
 	}
-	for at := slices.Index(ladder, answer.Delivery); 0 <= at && at < len(ladder); {
-		worst, tried := known[ladder[at]]
-		if !tried {
-			// One by one, since the first failure settles it.
-			for _, o := range refine.Delivered(in.Replicated, ladder[at]) {
-				tasks := in.enlist([]obligation.Obligation{o}, ladder[at], 0)
-				if err := pool.decide(tasks); err != nil {
-					return err
-				}
-				if worst = worstOf(tasks); worst != nil {
-					break
-				}
-			}
+	for at := slices.Index(ladder, answer.Delivery); 0 <= at && at < len(ladder) && (answer.Weakest == "" || answer.Broken == ""); {
+		tasks, err := p.searchesUnder(pool, ladder[at])
+		if err != nil {
+			return err
 		}
-		switch {
+		switch worst := worstOf(tasks); {
 		case worst == nil:
-			answer.Weakest, at = ladder[at], at+1
+			answer.Weakest, answer.Cut = ladder[at], slices.ContainsFunc(tasks, func(t *task) bool { return t.entry.Cuts > 0 })
+			at++
 		case worst.Verdict == obligation.Undecided:
-			answer.Unsure = ladder[at]
-			return nil
+			answer.Unsure, at = ladder[at], -1
+		case ladder[at] == prooffile.Total && answer.Delivery == prooffile.Total:
+			// Total is not above causal: only there does a source prepare an operation before it has applied its last.
+			at++
+		case answer.Delivery == prooffile.Total && answer.Weakest == "":
+			answer.Broken, answer.Failure, at = ladder[at], worst, -1
 		default:
 			answer.Broken, answer.Failure, at = ladder[at], worst, at-1
 		}
-		if answer.Weakest != "" && answer.Broken != "" {
-			break
+	}
+	if answer.Weakest == "" || !p.report.Reduced {
+		return nil
+	}
+	tasks, err := p.localRulesUnder(pool, answer.Weakest)
+	if worst := worstOf(tasks); worst != nil && worst.Verdict == obligation.Refuted {
+		answer.LocalRule = worst.Rule
+	}
+	return err
+}
+
+func (p *plan) searchesUnder(pool *pool, delivery string) ([]*task, error) {
+	if delivery == p.report.Replicated.Delivery {
+		return slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.Search == nil || t.Wanted || t.Search.Liveness != nil }), nil
+	}
+	return p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation { return refine.Delivered(r, p.report.Reduced) })
+}
+
+func (p *plan) localRulesUnder(pool *pool, delivery string) ([]*task, error) {
+	own := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.standsAlone })
+	if delivery == p.report.Replicated.Delivery {
+		return own, nil
+	}
+	tasks, err := p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation {
+		return append(movers.Effects(r), refine.Idempotence(r.Layer)...)
+	})
+	return append(slices.DeleteFunc(own, func(t *task) bool { return t.Rule == "commutativity" || t.Rule == "idempotence" }), tasks...), err
+}
+
+// decideUnder decides obligations in every scope, one by one since the first that does not hold settles it.
+func (p *plan) decideUnder(pool *pool, delivery string, list func(*program.Replicated) []obligation.Obligation) (decided []*task, _ error) {
+	for _, in := range p.instances {
+		for _, t := range in.enlist(list(in.Replicated.Under(delivery)), delivery, 0) {
+			decided = append(decided, t)
+			if err := pool.decide([]*task{t}); err != nil || t.entry.Verdict != obligation.Holds {
+				return decided, err
+			}
 		}
 	}
-	return nil
+	return decided, nil
 }
 
 // worstOf is the first obligation with the worst verdict, or nil if all hold.

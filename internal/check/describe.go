@@ -3,6 +3,7 @@ package check
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
@@ -16,7 +17,7 @@ import (
 func (p *plan) describe(proof *program.Proof) {
 	for _, l := range proof.Layers {
 		if p.report.Reduced {
-			p.report.Layers = append(p.report.Layers, report.Layer{Name: l.Name, Verdict: obligation.Holds, Claims: claimsOf(l, proof.Replicated)})
+			p.report.Layers = append(p.report.Layers, report.Layer{Name: l.Name, Verdict: obligation.Holds, Claims: claimsOf(l, proof.Replicated, true)})
 		}
 	}
 	if claims := claimsOfRuns(proof); len(claims) > 0 && p.report.Reduced {
@@ -26,44 +27,40 @@ func (p *plan) describe(proof *program.Proof) {
 	if r := proof.Replicated; r != nil {
 		s := r.Settings
 		p.report.Replicated = &report.Replicated{Replicas: s.Replicas, Operations: s.Operations, Restarts: s.Restarts, Delivery: s.Delivery.Text}
+		if r.Merge() != nil {
+			p.report.Replicated.Mailbox = &s.Mailbox
+		}
 	} else if len(threaded) > 0 {
 		clients := describeClients(proof, proof.Search)
 		clients.GiveUp = clients.GiveUp && slices.ContainsFunc(threaded, func(t *task) bool { return t.entry.Layer != report.RunsLayer })
 		p.report.Clients = &clients
 	}
-	for _, entry := range proof.Real.Entries {
-		if part := proof.Real.Callee(entry).Part; part != ir.NoPart && part != ir.PartOperation {
-			continue // a search checks its gate
-		}
-		for _, fn := range proof.Versions(entry) {
-			// The search for `always` assumes no gate of its layer's actions.
-			searched := slices.ContainsFunc(proof.Layers, func(l *program.Layer) bool { return len(l.Always) > 0 && l.Callee(entry).Name == fn.Name })
-			for _, a := range assumedOf(entry, fn, searched) {
-				a.Throughout = fn.Role != ir.Procedure && proof.Real.Callee(entry).Role == ir.Procedure
-				p.report.Assumptions = append(p.report.Assumptions, a)
+	if !p.report.Reduced {
+		p.report.Unchecked = p.unchecked(proof)
+	}
+	p.listAssumptions(proof)
+}
+
+// unchecked lists the claims that the searches alone have not tested.
+func (p *plan) unchecked(proof *program.Proof) []report.Claim {
+	tested := func(rule, item string) bool {
+		subject, _, _ := strings.Cut(item, " ")
+		return slices.ContainsFunc(p.tasks, func(t *task) bool { return t.Rule == rule && slices.Contains(t.Subjects, subject) })
+	}
+	// A kind that is not here is always tested, or is no claim of its own.
+	testedBy := map[string]string{
+		"invariants": "invariant", "contracts": "contract", "refines": "refinement",
+		"abstracts": "", "movers": "", "commute": "", "lattice": "", "idempotent": "",
+	}
+	var claims claimList
+	for _, l := range proof.Layers {
+		for _, claim := range claimsOf(l, proof.Replicated, false) {
+			if rule, listed := testedBy[claim.Kind]; listed {
+				claims.addNew(claim.Kind, slices.DeleteFunc(claim.Items, func(item string) bool { return tested(rule, item) }))
 			}
 		}
 	}
-}
-
-func assumedOf(entry string, fn *ir.Func, gatesChecked bool) []report.Assumption {
-	var all []report.Assumption
-	for _, claim := range fn.Requires {
-		all = append(all, report.Assumption{Entry: entry, Condition: claim.Name, Position: claim.Pos})
-	}
-	if fn.Role == ir.Procedure || gatesChecked {
-		return all
-	}
-	for _, gate := range ir.Find[*ir.Assert](fn.Body) {
-		a := report.Assumption{Entry: entry, Condition: gate.Text, Position: gate.Pos}
-		if gate.Cause != ir.Gate {
-			a.Condition = "it does not fail with: " + gate.Text
-		}
-		if !slices.Contains(all, a) {
-			all = append(all, a)
-		}
-	}
-	return all
+	return claims
 }
 
 func describeClients(proof *program.Proof, search prooffile.Search) report.Clients {
@@ -84,6 +81,17 @@ func (c *claimList) add(kind string, items []string) {
 	if items = slices.DeleteFunc(items, isEmpty); len(items) > 0 {
 		*c = append(*c, report.Claim{Kind: kind, Items: items})
 	}
+}
+
+// addNew keeps to one entry for each kind, and lists no item twice.
+func (c *claimList) addNew(kind string, items []string) {
+	i := slices.IndexFunc(*c, func(claim report.Claim) bool { return claim.Kind == kind })
+	if i < 0 {
+		c.add(kind, items)
+		return
+	}
+	known := &(*c)[i]
+	known.Items = append(known.Items, slices.DeleteFunc(items, func(item string) bool { return slices.Contains(known.Items, item) })...)
 }
 
 func name(fn *ir.Func) string { return fn.Name }
@@ -114,7 +122,7 @@ func claimsOfRuns(proof *program.Proof) []report.Claim {
 	return claims
 }
 
-func claimsOf(l *program.Layer, r *program.Replicated) []report.Claim {
+func claimsOf(l *program.Layer, r *program.Replicated, withShapes bool) []report.Claim {
 	claims := claimList{}
 	add := claims.add
 	joined := func(word string) func(program.Step) string {
@@ -134,7 +142,7 @@ func claimsOf(l *program.Layer, r *program.Replicated) []report.Claim {
 		}
 		return action.Name + ": " + l.Mover(action).String()
 	}))
-	if l.Reduces() {
+	if withShapes && l.Reduces() {
 		add("shapes", each(l.Reduced(), func(procedure *ir.Func) string { return procedure.Name + ": " + movers.Shape(l, procedure) }))
 	}
 	if r != nil && r.Settings.Delivery.Text != prooffile.Total {

@@ -20,8 +20,7 @@ const leastGrowth = 3
 // the real actions, in the scope of the first failure, with more and more calls.
 func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 	first := slices.IndexFunc(p.tasks, func(t *task) bool {
-		isRealRun := t.Rule == "safety" && t.layer == 0 && len(p.instances[0].Layers[0].Abstractions) == 0
-		return t.entry.Verdict == obligation.Refuted && !isRealRun && !t.standsAlone && t.Rule != "idempotence"
+		return t.entry.Verdict == obligation.Refuted && !p.searchesRealProgram(t) && t.Rule != "idempotence"
 	})
 	if first < 0 {
 		return nil, nil
@@ -60,7 +59,14 @@ func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 		}
 		answer = round
 	}
+	if slices.ContainsFunc(p.tasks, func(t *task) bool { return t.entry.Verdict == obligation.Refuted && p.searchesRealProgram(t) }) {
+		return nil, nil // the protocol is known to be wrong, in a way that these rounds do not see
+	}
 	return answer, nil
+}
+
+func (p *plan) searchesRealProgram(t *task) bool {
+	return t.standsAlone || t.Rule == "safety" && t.layer == 0 && len(p.instances[0].Layers[0].Abstractions) == 0
 }
 
 // growing lists ever larger parts of the clients' calls, up to all of them: it adds one call at a time, client by client,

@@ -25,6 +25,7 @@ type plan struct {
 	instances []instance
 	tasks     []*task
 	expect    []prooffile.Name
+	implied   []implied
 	spent     time.Duration
 }
 
@@ -39,6 +40,8 @@ type task struct {
 	obligation.Obligation
 	entry *report.Obligation
 	layer int
+	// replicated is the type that it is about, or nil.
+	replicated *program.Replicated
 	// standsAlone marks a search of the real program, which rests on no other obligation.
 	standsAlone bool
 	// repeatsJoint marks all but the first task of a joint search, so that its work is counted once.
@@ -55,6 +58,9 @@ func makePlan(ctx context.Context, loader *front.Loader, path string, overrides 
 		return nil, err
 	}
 	p := &plan{report: &report.Proof{File: path, Reduced: !noReduce && !source.Unreduced}}
+	if source.Replicated != nil && !p.report.Reduced {
+		source.Replicated.ForSearchesAlone()
+	}
 	if err := p.instantiate(model, source, overrides); err != nil {
 		return nil, err
 	}
@@ -175,7 +181,7 @@ func (in instance) tasks(reduced bool) []*task {
 		all = append(all, in.enlist(obligations, l.Name, i)...)
 	}
 	if r := in.Replicated; r != nil {
-		searches = in.enlist(refine.Delivered(r, r.Settings.Delivery.Text), report.RunsLayer, len(in.Layers))
+		searches = in.enlist(refine.Delivered(r, reduced), report.RunsLayer, len(in.Layers))
 	} else if !reduced {
 		searches = in.enlist(refine.Unreduced(in.Proof, in.Search), "unreduced", 0)
 	}
@@ -197,7 +203,7 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 		if in.sweep != "" {
 			id += "@" + in.sweep
 		}
-		tasks[i] = &task{Obligation: o, layer: layer, entry: &report.Obligation{
+		tasks[i] = &task{Obligation: o, layer: layer, replicated: in.Replicated, entry: &report.Obligation{
 			ID: id, Layer: layerName, Sweep: in.sweep, Rule: o.Rule, Subjects: append([]string{}, o.Subjects...), Claim: o.Claim, Position: o.Pos,
 		}}
 		tasks[i].repeatsJoint = o.Joint != nil && slices.ContainsFunc(obligations[:i], func(earlier obligation.Obligation) bool { return earlier.Joint == o.Joint })

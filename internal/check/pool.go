@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -116,9 +118,11 @@ func (t *task) record(engineName string, f finding) {
 	switch {
 	case f.Reason == obligation.CutShort:
 		e.Message, e.Hint = f.Reason, "This claim needs every run whole. Widen the scope until nothing is cut, or bound the model."
+	case strings.HasPrefix(f.Reason, engine.NoStart):
+		e.Message, e.Hint = f.Reason, "The state starts at its zero value unless a //mover:init method sets it. That has to run, and to end inside the scope."
 	case f.Verdict == obligation.Undecided:
 		if e.Message = f.Reason; f.Reason != errInterrupted.Error() {
-			e.Hint = shrinkHint(&t.Obligation)
+			e.Hint = shrinkHint(t)
 		}
 	case t.Wanted && f.Verdict == obligation.Refuted:
 		if e.Verdict, e.Cuts = obligation.Holds, 0; t.Search != nil {
@@ -133,6 +137,9 @@ func (t *task) record(engineName string, f finding) {
 		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure+": "+f.counterexample.Failure.Text, t.Hint
 	case f.Verdict == obligation.Refuted:
 		e.Message, e.Hint, e.Counterexample = t.Failure, t.Hint, f.counterexample
+		if slices.ContainsFunc(f.counterexample.Steps, func(s report.Step) bool { return s.Kind == report.GivesUp }) {
+			e.Hint = strings.TrimSpace(e.Hint + " A client gives up on a call here. If yours never do, put `give-up: false` under `search`.")
+		}
 	}
 }
 

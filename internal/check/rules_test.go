@@ -188,6 +188,12 @@ func factsOf(proof, unreduced *report.Proof) facts {
 		"witness":    nil, // the calls in the run that shows a sometimes claim
 		"weakest":    nil, // the weakest delivery under which a replicated type is right
 		"broken":     nil, // the next weaker delivery, and the rule that it breaks
+		"caveat":     nil, // "cut", or the local rule that is refuted under the weakest delivery
+		"mailbox":    nil, // its slots
+		"unchecked":  nil, // KIND ITEMS of the claims that a run without reduction leaves out
+		"reason":     nil, // why an obligation is undecided
+		"mentions":   nil, // a key of the proof file that a refutation's hint offers
+		"waits":      nil, // a call that a counterexample shows waiting
 	}
 	f.add("verdict", proof.Verdict)
 	f.add("outcome", proof.Outcome())
@@ -214,13 +220,11 @@ func factsOf(proof, unreduced *report.Proof) facts {
 	default:
 		f.add("follow-up", answer.Verdict)
 	}
-	if r := proof.Replicated; r != nil {
-		if r.Weakest != "" {
-			f.add("weakest", r.Weakest)
-		}
-		if r.Failure != nil {
-			f.add("broken", r.Broken, r.Failure.Rule)
-		}
+	if proof.Replicated != nil {
+		f.addReplicated(proof.Replicated)
+	}
+	for _, claim := range proof.Unchecked {
+		f.add("unchecked", claim.Kind, strings.Join(claim.Items, "; "))
 	}
 	if unreduced != nil {
 		f.add("unreduced", unreduced.Verdict)
@@ -228,7 +232,28 @@ func factsOf(proof, unreduced *report.Proof) facts {
 	return f
 }
 
+func (f facts) addReplicated(r *report.Replicated) {
+	if r.Weakest != "" {
+		f.add("weakest", r.Weakest)
+	}
+	if r.Failure != nil {
+		f.add("broken", r.Broken, r.Failure.Rule)
+	}
+	if r.Cut {
+		f.add("caveat", "cut")
+	}
+	if r.LocalRule != "" {
+		f.add("caveat", r.LocalRule)
+	}
+	if r.Mailbox != nil {
+		f.add("mailbox", *r.Mailbox)
+	}
+}
+
 func (f facts) addObligation(o *report.Obligation) {
+	if o.Verdict == obligation.Undecided {
+		f.add("reason", o.Message)
+	}
 	if o.Verdict != obligation.Holds {
 		f.add(string(o.Verdict), o.ID)
 	}
@@ -256,6 +281,14 @@ func (f facts) addObligation(o *report.Obligation) {
 	}
 	if c.Failure != nil {
 		f.add("fails", c.Failure.Text)
+	}
+	if strings.Contains(o.Hint, "`give-up: false`") {
+		f.add("mentions", "give-up")
+	}
+	for _, step := range c.Steps {
+		if step.Kind == report.Waits {
+			f.add("waits", step.Call)
+		}
 	}
 	var calls []string
 	for _, call := range c.Calls {

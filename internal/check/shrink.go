@@ -9,7 +9,7 @@ import (
 )
 
 // shrinkHint names the type with the most values among those that an obligation ranges over.
-func shrinkHint(o *obligation.Obligation) string {
+func shrinkHint(o *task) string {
 	var world obligation.World
 	var body []ir.Stmt
 	other := "raise --timeout or --memory"
@@ -20,9 +20,17 @@ func shrinkHint(o *obligation.Obligation) string {
 		for _, fn := range slices.Concat(o.Search.Threads, o.Search.Environment) {
 			body = append(body, fn.Body...)
 		}
-		if len(o.Search.Threads) > 0 {
+		switch threaded := len(o.Search.Threads) > 0; {
+		case o.replicated != nil && threaded:
+			other = "lower `steps` or `replicas`, or " + other
+		case o.replicated != nil:
+			other = "lower `operations` or `replicas`, or " + other
+		case threaded:
 			other = "search with fewer clients or calls, or " + other
 		}
+	}
+	if o.replicated != nil {
+		world.Scope = o.replicated.Scope // without the checker's own types, which no proof can shrink
 	}
 	vars := slices.Clone(world.Fields)
 	for _, choice := range ir.Find[*ir.Choose](body) {

@@ -60,7 +60,10 @@ func (n narrator) steps(events []eval.Event) []report.Step {
 			continue
 		case *ir.Assume:
 			if i > 0 && isNote(events[i-1], ir.Began) {
-				steps[len(steps)-1].Kind, steps[len(steps)-1].Position = report.Waits, s.Pos
+				last := &steps[len(steps)-1]
+				if last.Position, last.Fails = s.Pos, wasGate(s, began); !last.Fails {
+					last.Kind = report.Waits
+				}
 			}
 			continue
 		case *ir.Note:
@@ -98,6 +101,12 @@ func (n narrator) steps(events []eval.Event) []report.Step {
 		steps = append(steps, step)
 	}
 	return steps
+}
+
+// wasGate reports whether a rule has made this assumption out of an assertion of the action.
+func wasGate(assume *ir.Assume, began eval.Event) bool {
+	gates := ir.Find[*ir.Assert](began.Stmt.(*ir.Note).Func.Body)
+	return slices.ContainsFunc(gates, func(gate *ir.Assert) bool { return gate.Pos == assume.Pos })
 }
 
 // history is the calls and returns that a search's monitor heard.

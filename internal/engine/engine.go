@@ -21,6 +21,9 @@ import (
 // Name is how reports refer to this engine.
 const Name = "exhaustive"
 
+// NoStart begins the reason of a search that has no state at all.
+const NoStart = "no initial state lies in the scope"
+
 // maxGrowth bounds how often the layout makes room for values outside the window.
 const maxGrowth = 256
 

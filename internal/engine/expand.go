@@ -26,9 +26,12 @@ type worker struct {
 	thread  int
 	task    task
 	landing bool         // a pending task is landing
+	idle    int64        // the environment's steps from this state that changed nothing
 	wanted  func() bool  // if set, stop at the child that it accepts and tell the move that leads there
 	sawEdge func(to int) // if set, hears of each step and its target, or -1 if that is cut
 	visitor func(ending int) bool
+
+	startsOutside *ir.Var // a field that Init has left outside the window
 }
 
 func newWorker(s *search) *worker {
@@ -71,7 +74,7 @@ func (w *worker) pathTo(number int) []obligation.Move {
 
 func (w *worker) expand(number int) {
 	m := w.machine
-	w.number, w.thread, w.from, w.landing = number, -1, -1, false
+	w.number, w.thread, w.from, w.landing, w.idle = number, -1, -1, false, 0
 	if number < 0 {
 		clear(m.slots)
 		clear(w.parent)
@@ -104,9 +107,14 @@ func (w *worker) expand(number int) {
 			return
 		}
 	}
-	if first && steps == w.out.cases+w.out.cutSteps {
+	if moves := w.out.cases + w.out.cutSteps - steps; first && (moves == 0 || moves == w.idle && w.threadIsLeft()) {
 		w.check(nil, w.Stuck)
 	}
+}
+
+// threadIsLeft reports whether some thread has not finished in the state being expanded.
+func (w *worker) threadIsLeft() bool {
+	return slices.ContainsFunc(w.packing.threads, func(f bitField) bool { return !w.frames.item(f.get(w.parent)).done })
 }
 
 func (w *worker) unpack(state []uint64) {
@@ -211,6 +219,9 @@ func (w *worker) visit(ending int) bool {
 		w.out.failure = []obligation.Move{w.currentMove()}
 		return true
 	case w.number >= 0 && slices.Equal(w.child, w.parent):
+		if w.thread < 0 && !w.landing {
+			w.idle++
+		}
 		return false
 	}
 	if _, known := w.visited.find(w.child, hashOf(w.child)); !known {
@@ -235,7 +246,9 @@ func (w *worker) pack(ending int) (inWindow, changed bool) {
 	copy(w.child, w.parent)
 	inWindow = true
 	for slot := slotPending; w.number < 0 && slot < len(fields); slot++ {
-		inWindow = fields[slot].set(w.child, m.read(m.slots[slot])) && inWindow
+		if !fields[slot].set(w.child, m.read(m.slots[slot])) && inWindow {
+			inWindow, w.startsOutside = false, w.layout.fieldAt(slot)
+		}
 	}
 	for i, u := range m.trail {
 		if u.slot != slotLaps && u.slot < len(fields) {

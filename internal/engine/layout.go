@@ -67,6 +67,16 @@ func (l *layout) stateLeaves() []leaf {
 
 func (l *layout) stateEnd() int { return firstStateSlot + len(l.stateLeaves()) }
 
+// fieldAt is the field that a slot of the state belongs to.
+func (l *layout) fieldAt(slot int) *ir.Var {
+	for _, field := range l.world.Fields {
+		if slot -= l.size(field.Type); slot < firstStateSlot {
+			return field
+		}
+	}
+	return nil
+}
+
 func (l *layout) domain(t *ir.Type, reach ir.Range) *domain {
 	key := domainKey{t, reach}
 	if l.domains[key] == nil {

@@ -140,7 +140,10 @@ func (s *search) run(result *obligation.Result) {
 		next = end
 	}
 	if s.visited.count == 0 {
-		panic(giveUp("no initial state lies in the scope"))
+		if field := workers[0].startsOutside; field != nil {
+			panic(giveUp(NoStart + ": " + field.Name + " starts outside its window"))
+		}
+		panic(giveUp(NoStart + ": the init fails or waits"))
 	}
 	result.Verdict = obligation.Holds
 	if s.Liveness == nil {

@@ -11,20 +11,24 @@ import (
 
 // canMove reports whether a thread or a task has a step after the given moves.
 func canMove(search *obligation.Search, moves []obligation.Move, next obligation.Move) bool {
-	moved, _ := attempt(search, moves, next)
+	moved, _ := attempt(search, moves, next, false)
 	return moved
 }
 
-// attempt also gives the events of the try that got furthest. A thread cannot
-// be copied, so each sequence of choices replays all the moves again.
-func attempt(search *obligation.Search, moves []obligation.Move, next obligation.Move) (moved bool, furthest []Event) {
+// attempt also gives the events of the try that got furthest, and may leave out the steps that
+// change nothing. A thread cannot be copied, so each sequence of choices replays all the moves again.
+func attempt(search *obligation.Search, moves []obligation.Move, next obligation.Move, mustChange bool) (moved bool, furthest []Event) {
 	for picks := (odometer{}); picks.next(); {
 		s := newSystem(search)
 		_, err := s.play(moves)
 		r := s.runner(next)
 		r.choose = func(c *ir.Choose) ir.Value { return picks.value(search.Scope, search.Scope.Domain, c.Var.Type) }
-		before := len(s.main.log.Events)
-		moved = err == nil && (s.step(r, next) != blocked || r.cut)
+		before, from := len(s.main.log.Events), s.situation()
+		if err == nil {
+			end := s.step(r, next)
+			idles := mustChange && end == fellThrough && from.equal(s.situation())
+			moved = end != blocked && !idles || r.cut
+		}
 		if events := s.main.log.Events[before:]; len(events) > len(furthest) {
 			furthest = events
 		}
@@ -38,7 +42,7 @@ func attempt(search *obligation.Search, moves []obligation.Move, next obligation
 // showWaits adds to the trace where each thread is stuck.
 func (s *system) showWaits() {
 	for _, thread := range moversOf(s.search, nil) {
-		if moved, events := attempt(s.search, s.played, thread); !moved {
+		if moved, events := attempt(s.search, s.played, thread, false); !moved {
 			s.main.log.Events = append(s.main.log.Events, events...)
 		}
 	}
@@ -55,14 +59,18 @@ func moversOf(search *obligation.Search, tasks []*ir.Func) []obligation.Move {
 	return movers
 }
 
-// checkStuck is an error unless nothing can move any more.
+// checkStuck is an error unless nothing can move any more. While a thread is
+// unfinished, a step of the environment that changes nothing does not count.
 func (s *system) checkStuck() error {
 	movers := moversOf(s.search, s.search.Environment)
 	for _, task := range s.pending {
 		movers = append(movers, obligation.Move{Thread: -1, Task: task.fn, Args: task.args})
 	}
-	if slices.ContainsFunc(movers, func(next obligation.Move) bool { return canMove(s.search, s.played, next) }) {
-		return errors.New("the last state is no deadlock")
+	threadIsLeft := slices.ContainsFunc(s.threads, func(c coroutine) bool { return !c.finished })
+	for _, next := range movers {
+		if moved, _ := attempt(s.search, s.played, next, threadIsLeft && slices.Contains(s.search.Environment, next.Task)); moved {
+			return errors.New("the last state is no deadlock")
+		}
 	}
 	s.showWaits()
 	return nil
@@ -77,7 +85,7 @@ func (s *system) fails(fn *ir.Func) bool {
 // cycle is fair and can be run again to the same state.
 func (s *system) replayLasso(witness *obligation.Witness) (*Trace, error) {
 	moves, lasso, liveness := witness.Moves, witness.Lasso, s.search.Liveness
-	var atCycle ir.Value
+	var atCycle situation
 	for made := 1; made <= len(moves); made++ {
 		if _, err := s.play(moves[made-1 : made]); err != nil {
 			return nil, err
@@ -89,7 +97,7 @@ func (s *system) replayLasso(witness *obligation.Witness) (*Trace, error) {
 			return nil, fmt.Errorf("the goal is met after move %d", made)
 		}
 		if made == lasso.Cycle {
-			atCycle.Items = s.main.snapshot()
+			atCycle = s.situation()
 			s.main.record(&ir.Note{Kind: ir.Repeats}, nil)
 		}
 	}
@@ -100,7 +108,7 @@ func (s *system) replayLasso(witness *obligation.Witness) (*Trace, error) {
 	last.call(liveness.Waits, nil)
 	trace := *last.trace()
 	for _, again := range [][]obligation.Move{nil, moves[lasso.Cycle:]} {
-		if _, err := s.play(again); err != nil || !atCycle.Equal(ir.Value{Items: s.main.snapshot()}) {
+		if _, err := s.play(again); err != nil || !atCycle.equal(s.situation()) {
 			return nil, errors.Join(errors.New("the cycle does not close"), err)
 		}
 	}

@@ -38,6 +38,9 @@ type run struct {
 	failure   ir.Stmt
 	cut       bool // it has stopped at a Cut
 	laps      int
+	rounds    []int     // how far each Each under way has come
+	pausedAt  *ir.Pause // nil before a thread's first step and after its last
+	finished  bool
 	endlessAt int // a loop that must finish and passes this many laps never will; 0 if none is expected
 }
 
@@ -176,7 +179,10 @@ func (r *run) each(s *ir.Each) ending {
 	if s.KeysOf != nil {
 		beyond = slices.DeleteFunc(slices.Clone(r.fork().value(s.KeysOf).Keys), func(key ir.Value) bool { return r.world.Scope.Has(s.Var.Type, key) })
 	}
+	outer := r.rounds
+	defer func() { r.rounds = outer }()
 	for i := range count + len(beyond) {
+		r.rounds = append(slices.Clip(outer), i)
 		switch {
 		case s.Counted:
 			r.locals[s.Var] = ir.Value{Int: int64(i)}

@@ -40,6 +40,7 @@ func newSystem(search *obligation.Search) *system {
 		c.resume, c.stop = iter.Pull(func(yield func(ending) bool) {
 			report = yield
 			if end := c.call(thread, nil); !stopped {
+				c.pausedAt, c.finished = nil, true
 				yield(end)
 			}
 		})
@@ -59,7 +60,7 @@ func (s *system) spawn(thread int, pause func() bool) *run {
 	r.outside = func(stmt ir.Stmt) ending {
 		switch stmt := stmt.(type) {
 		case *ir.Pause:
-			if !pause() {
+			if r.pausedAt = stmt; !pause() {
 				return blocked
 			}
 		case *ir.Post:
@@ -92,9 +93,7 @@ func (s *system) admit(move obligation.Move) error {
 	case move.Task == s.search.Stuck:
 		return s.checkStuck()
 	}
-	i := slices.IndexFunc(s.pending, func(task instance) bool {
-		return task.fn == move.Task && slices.EqualFunc(task.args, move.Args, ir.Value.Equal)
-	})
+	i := slices.IndexFunc(s.pending, instance{move.Task, move.Args}.equal)
 	if i < 0 {
 		return fmt.Errorf("%s is not pending", move.Task.Name)
 	}

@@ -54,6 +54,22 @@ func (b *builder) checkReplicated(fields []*ir.Var) {
 	}
 }
 
+// checkOperationsTravel wants one way for each operation to reach the other replicas. With none, no
+// search would compare them; with two sends, it could not tell which operations a message stands for.
+func (b *builder) checkOperationsTravel() {
+	if sends := b.parts(ir.PartSend); len(sends) > 1 {
+		b.errs.addf(sends[1].directive.pos, "a model has at most one %s: join %s and %s, or omit one", sends[1].directive, sends[0].name(), sends[1].name())
+	}
+	if len(b.parts(ir.PartSend, ir.PartMerge)) > 0 {
+		return
+	}
+	for _, fn := range b.parts(ir.PartOperation) {
+		if fn.directive.effect == nil {
+			b.errs.addf(fn.directive.pos, "nothing carries %s to the other replicas: give it an effect=, or add a //mover:send", fn.name())
+		}
+	}
+}
+
 func (b *builder) checkStateBased(merge *function, fields []*ir.Var) {
 	for _, fn := range b.parts(ir.PartEffect, ir.PartSend, ir.PartOperation) {
 		if fn.part() != ir.PartOperation || fn.directive.effect != nil {
@@ -120,5 +136,8 @@ func (b *builder) checkPartTypes(funcs []*ir.Func) {
 			b.errs.addf(fn.Pos, "%s returns %s, but its effect %s takes %s: give them the same types, leaving out the effect's self= parameter",
 				fn.Name, typeList(fn.Results), fn.Effect, typeList(funcs[i].Inputs()))
 		}
+	}
+	if len(b.errs) == 0 {
+		b.checkOperationsTravel()
 	}
 }

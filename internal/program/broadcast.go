@@ -15,6 +15,7 @@ type broadcast struct {
 	sent     *ir.Var // the operations that some message stands for
 	needs    *ir.Var // for each message, the operations to apply first; nil if there is no order
 	covers   *ir.Var // for each message, the earlier operations that it stands for; nil if nothing is batched
+	empty    *ir.Var // the messages that do nothing; nil if no send can wait
 	messages []channel
 }
 
@@ -32,6 +33,9 @@ func newBroadcast(c *Cluster) *broadcast {
 	}
 	if len(c.Parts(ir.PartSend)) > 0 {
 		b.covers = c.field("what messages cover", mapOf(op, c.opSet()))
+	}
+	if slices.ContainsFunc(c.Parts(ir.PartSend), func(send *ir.Func) bool { return ir.Has[*ir.Assume](send.Body) }) {
+		b.empty = c.field("empty messages", c.opSet())
 	}
 	for _, effect := range c.Parts(ir.PartEffect) {
 		b.messages = append(b.messages, channel{
@@ -69,59 +73,91 @@ func (b *broadcast) made(from int, op ir.Expr, call Call) []ir.Stmt {
 	}
 }
 
-func (b *broadcast) file(from int, op ir.Expr, call Call) []ir.Stmt {
-	var body []ir.Stmt
-	if sent := ir.Read(b.sent); b.needs != nil {
-		earlier := map[string]ir.Expr{
-			prooffile.Total: sent, prooffile.Causal: intersection(sent, b.of(b.seen, from)), prooffile.FIFO: intersection(sent, b.own(from)),
-		}
-		body = append(body, ir.Set(ir.Entry(b.needs, op), earlier[b.Delivery]))
+// order records what has to be applied before a message.
+func (b *broadcast) order(from int, op ir.Expr) []ir.Stmt {
+	if b.needs == nil {
+		return nil
 	}
+	sent := ir.Read(b.sent)
+	earlier := map[string]ir.Expr{
+		prooffile.Total: sent, prooffile.Causal: intersection(sent, b.of(b.seen, from)), prooffile.FIFO: intersection(sent, b.own(from)),
+	}
+	return []ir.Stmt{ir.Set(ir.Entry(b.needs, op), earlier[b.Delivery])}
+}
+
+func (b *broadcast) file(from int, op ir.Expr, call Call) []ir.Stmt {
 	ch := b.messages[slices.IndexFunc(b.messages, func(ch channel) bool { return ch.effect.Name == call.Action.Effect })]
-	return append(body,
+	return append(b.order(from, op),
 		ir.Set(ir.Entry(b.sent, op), ir.True), ir.Set(ir.Entry(ch.filed, op), ir.True),
 		ir.Set(ir.Entry(ch.boxes, op), &ir.Compose{Of: ch.boxes.Type.Elem, Items: ir.ReadAll(call.Results)}))
 }
 
 func (b *broadcast) sends(from int) (options [][]ir.Stmt) {
 	for _, send := range b.Parts(ir.PartSend) {
-		unsent, last, op := ir.NewVar("unsent", b.opSet()), ir.NewVar("last", b.history.Op), ir.NewVar("op", b.history.Op)
 		call := b.Call(from, send, nil)
-		options = append(options, slices.Concat(
-			[]ir.Stmt{
-				&ir.Let{Var: unsent, Value: minus(intersection(b.own(from), b.of(b.seen, from)), ir.Read(b.sent))},
-				&ir.Assume{Cond: ir.Not(ir.Eq(ir.Read(unsent), ir.ZeroOf(unsent.Type)))},
-				&ir.Let{Var: last, Value: ir.ZeroOf(last.Type)},
-				&ir.Each{Var: op, Body: []ir.Stmt{ir.When(ir.Entry(unsent, ir.Read(op)), ir.Set(ir.Read(last), ir.Read(op)))}},
-			},
-			b.Run(from, call), b.file(from, ir.Read(last), call),
-			[]ir.Stmt{ir.Set(ir.Entry(b.covers, ir.Read(last)), ir.Read(unsent)), ir.Set(ir.Read(b.sent), union(ir.Read(b.sent), ir.Read(unsent)))}))
+		options = append(options, b.batch(from, func(last ir.Expr) []ir.Stmt { return append(b.Run(from, call), b.file(from, last, call)...) }))
+		if b.empty != nil {
+			options = append(options, b.batch(from, func(last ir.Expr) []ir.Stmt { return b.sendNothing(from, last, call.Again()) }))
+		}
 	}
 	return options
 }
 
+// batch has one message, filed under the last of them, stand for all of a replica's unsent operations.
+func (b *broadcast) batch(from int, file func(last ir.Expr) []ir.Stmt) []ir.Stmt {
+	unsent, last, op := ir.NewVar("unsent", b.opSet()), ir.NewVar("last", b.history.Op), ir.NewVar("op", b.history.Op)
+	return slices.Concat(
+		[]ir.Stmt{
+			&ir.Let{Var: unsent, Value: minus(intersection(b.own(from), b.of(b.seen, from)), ir.Read(b.sent))},
+			&ir.Assume{Cond: ir.Not(ir.Eq(ir.Read(unsent), ir.ZeroOf(unsent.Type)))},
+			&ir.Let{Var: last, Value: ir.ZeroOf(last.Type)},
+			&ir.Each{Var: op, Body: []ir.Stmt{ir.When(ir.Entry(unsent, ir.Read(op)), ir.Set(ir.Read(last), ir.Read(op)))}},
+		},
+		file(ir.Read(last)),
+		[]ir.Stmt{ir.Set(ir.Entry(b.covers, ir.Read(last)), ir.Read(unsent)), ir.Set(ir.Read(b.sent), union(ir.Read(b.sent), ir.Read(unsent)))})
+}
+
+// sendNothing stands in for a send that cannot run. Otherwise no other replica
+// would ever have seen its operations, and none would be compared with this one.
+func (b *broadcast) sendNothing(from int, last ir.Expr, send Call) []ir.Stmt {
+	runs := ir.NewVar("runs", ir.Bool)
+	return slices.Concat([]ir.Stmt{
+		&ir.Exists{Var: runs, Body: append(b.placesOf(from).In(send.Run(Stepping)), &ir.Accept{})},
+		&ir.Assume{Cond: ir.Not(ir.Read(runs))},
+		tell(from, "cannot "+send.Action.Name+", so its message is empty"),
+	}, b.order(from, last), []ir.Stmt{ir.Set(ir.Entry(b.empty, last), ir.True)})
+}
+
 func (b *broadcast) receives(to int) (options [][]ir.Stmt) {
-	seen := b.of(b.seen, to)
 	for _, ch := range b.messages {
-		number := ir.NewVar("op", b.history.Op)
-		op := ir.Read(number)
-		due := []ir.Expr{ir.Entry(ch.filed, op), ir.Not(b.applied(to, op))}
-		if b.Delivery == prooffile.Lossy {
-			due[1] = ir.Not(&ir.Index{X: b.own(to), Key: op})
-		}
-		if b.needs != nil {
-			due = append(due, &ir.Binary{Op: ir.OpSubset, X: ir.Entry(b.needs, op), Y: seen})
-		}
-		var message []ir.Expr
-		for i := range ch.effect.Inputs() {
-			message = append(message, &ir.Field{X: ir.Entry(ch.boxes, op), Index: i})
-		}
-		body := slices.Concat([]ir.Stmt{&ir.Choose{Var: number}, &ir.Assume{Cond: ir.And(due...)}},
-			b.Run(to, b.Call(to, ch.effect, message)), []ir.Stmt{ir.Set(b.applied(to, op), ir.True)})
-		if b.covers != nil {
-			body = append(body, ir.Set(seen, union(seen, ir.Entry(b.covers, op))))
-		}
-		options = append(options, body)
+		options = append(options, b.receive(to, ch.filed, func(op ir.Expr) []ir.Stmt {
+			var message []ir.Expr
+			for i := range ch.effect.Inputs() {
+				message = append(message, &ir.Field{X: ir.Entry(ch.boxes, op), Index: i})
+			}
+			return b.Run(to, b.Call(to, ch.effect, message))
+		}))
+	}
+	if b.empty != nil {
+		options = append(options, b.receive(to, b.empty, func(ir.Expr) []ir.Stmt { return []ir.Stmt{tell(to, "receives that empty message")} }))
 	}
 	return options
+}
+
+// receive applies any one of the filed messages that is due.
+func (b *broadcast) receive(to int, filed *ir.Var, apply func(op ir.Expr) []ir.Stmt) []ir.Stmt {
+	seen, number := b.of(b.seen, to), ir.NewVar("op", b.history.Op)
+	op := ir.Read(number)
+	due := []ir.Expr{ir.Entry(filed, op), ir.Not(b.applied(to, op))}
+	if b.Delivery == prooffile.Lossy {
+		due[1] = ir.Not(&ir.Index{X: b.own(to), Key: op})
+	}
+	if b.needs != nil {
+		due = append(due, &ir.Binary{Op: ir.OpSubset, X: ir.Entry(b.needs, op), Y: seen})
+	}
+	body := slices.Concat([]ir.Stmt{&ir.Choose{Var: number}, &ir.Assume{Cond: ir.And(due...)}}, apply(op), []ir.Stmt{ir.Set(b.applied(to, op), ir.True)})
+	if b.covers != nil {
+		body = append(body, ir.Set(seen, union(seen, ir.Entry(b.covers, op))))
+	}
+	return body
 }

@@ -34,6 +34,9 @@ func among(l *Layer, funcs []*ir.Func, name prooffile.Name, what string) (*ir.Fu
 	if fn := l.Callee(name.Text); slices.Contains(funcs, fn) {
 		return fn, nil
 	}
+	if fn := l.Callee(name.Text); slices.Contains(l.Procedures, fn) && what == "an action" {
+		return nil, diag.Errorf(name.Pos, "%s is not an action of this layer but a procedure; name the actions that it calls", name.Text)
+	}
 	return nil, diag.Errorf(name.Pos, "%s is not %s of this layer; %s", name.Text, what, diag.Suggest(name.Text, names))
 }
 

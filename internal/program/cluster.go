@@ -81,14 +81,16 @@ func (c *Cluster) Search() *obligation.Search {
 	for r := range c.Size() {
 		search.Init.Body = append(search.Init.Body, ir.Group(c.placesOf(r).In(c.Init.Body)...))
 	}
-	search.Init.Body = append(search.Init.Body, c.network.start()...)
+	search.Init.Body = slices.Concat(search.Init.Body, c.blanks(), c.network.start())
 	restarts := c.restarts()
 	for r := range c.Size() {
+		var own [][]ir.Stmt
 		if c.Steps > 0 {
 			search.Threads = append(search.Threads, c.process(r))
-			continue
+		} else {
+			own = slices.Concat(c.operations(r, nil), c.network.sends(r), c.network.receives(r))
 		}
-		for _, body := range slices.Concat(c.operations(r, nil), c.network.sends(r), c.network.receives(r), restarts[r]) {
+		for _, body := range append(own, restarts[r]...) {
 			search.Environment = append(search.Environment, &ir.Func{Name: actor(r), Body: body})
 		}
 	}
@@ -133,7 +135,25 @@ func (c *Cluster) layOut() {
 	}
 }
 
+// blanks fills the records of operations yet to come, where a window lacks the zero that they would start at.
+func (c *Cluster) blanks() (body []ir.Stmt) {
+	scope := c.world.Scope
+	lacksZero := func(t *ir.Type) bool { return t.Scalar() && !scope.Domain(t).Has(ir.Value{}) }
+	for _, field := range c.world.Fields {
+		if t := field.Type; t.Key == c.history.Op && slices.ContainsFunc(slices.Collect(t.Elem.Parts()), lacksZero) {
+			op, blank := ir.NewVar("op", t.Key), &ir.Const{Of: t.Elem, Value: scope.Nth(t.Elem, 0)}
+			body = append(body, &ir.Each{Var: op, Body: []ir.Stmt{ir.Set(ir.Entry(field, ir.Read(op)), blank)}})
+		}
+	}
+	return body
+}
+
 func actor(replica int) string { return fmt.Sprintf("replica %d", replica) }
+
+// tell puts a remark about a replica in the trace.
+func tell(replica int, text string) ir.Stmt {
+	return &ir.Note{Kind: ir.Told, Actor: actor(replica), Func: &ir.Func{Name: text}}
+}
 
 func (c *Cluster) placesOf(replica int) ir.Places {
 	places := ir.Places{}
@@ -205,7 +225,7 @@ func (c *Cluster) number(replica int, op *ir.Var, operation *ir.Func, inputs []*
 // restarts lists, for each replica, the ways in which it can restart.
 func (c *Cluster) restarts() [][][]ir.Stmt {
 	options := make([][][]ir.Stmt, c.Size())
-	if c.Steps > 0 || c.Settings.Restarts == 0 {
+	if c.Settings.Restarts == 0 {
 		return options
 	}
 	number := &ir.Type{Kind: ir.KindInt, Name: "restarts", Bits: 64}

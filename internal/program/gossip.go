@@ -89,8 +89,7 @@ func (g *gossip) others(replica int) (others []int) {
 func (g *gossip) sends(from int) (options [][]ir.Stmt) {
 	for _, to := range g.others(from) {
 		for _, s := range g.slots {
-			note := &ir.Note{Kind: ir.Told, Actor: actor(from), Func: &ir.Func{Name: "sends its state to " + actor(to)}}
-			options = append(options, append(g.post(from, to, s), note))
+			options = append(options, append(g.post(from, to, s), tell(from, "sends its state to "+actor(to))))
 		}
 	}
 	return options

@@ -80,16 +80,19 @@ func (r *Replicated) AnyReplica() (ir.Expr, []ir.Stmt) {
 // checkReplicated refuses a proof and a model that disagree on what kind they are.
 func (b *builder) checkReplicated() error {
 	source, first := b.source.Replicated, b.source.Layers[0]
-	switch runs := b.source.Runs; {
+	switch unfit := unfitBesideReplicated(b.source); {
 	case source == nil && b.model.History == nil:
 		return nil
 	case source == nil:
-		return diag.Errorf(b.source.Model.Pos, "this model is a replicated type; add `replicated: {delivery: causal}`, or the delivery that it needs")
+		pos := b.source.Model.Pos
+		if pos.File != b.source.Path {
+			pos = diag.Pos{File: b.source.Path, Line: 1, Column: 1} // the file that it extends may be right
+		}
+		return diag.Errorf(pos, "this model is a replicated type; add `replicated: {delivery: causal}`, or the delivery that it needs")
 	case b.model.History == nil:
 		return diag.Errorf(source.Pos, "this model is no replicated type; mark its methods //mover:operation, //mover:query, and //mover:effect or //mover:merge")
-	case len(b.source.Layers) > 1 || len(first.Always)+len(first.Movers)+len(first.Abstract)+len(first.Refines)+len(first.Linearizable) > 0,
-		runs.DeadlockFree != nil || len(runs.Eventually)+len(runs.LeadsTo)+len(runs.Fair) > 0:
-		return diag.Errorf(source.Pos, "beside `replicated`, a proof can claim only `invariants`, `idempotent`, `sometimes` and `terminates`; state the rest as `promises`")
+	case len(unfit) > 0:
+		return diag.Errorf(unfit[0].Pos, "beside `replicated`, a proof can claim only `invariants`, `idempotent`, `sometimes` and `terminates`; state the rest as `promises`")
 	}
 	for _, name := range first.Invariants {
 		if readsHistory(b.model.History, b.model.Predicates[name.Text]) {
@@ -97,6 +100,21 @@ func (b *builder) checkReplicated() error {
 		}
 	}
 	return nil
+}
+
+func unfitBesideReplicated(source *prooffile.Proof) []prooffile.Name {
+	first, runs := source.Layers[0], source.Runs
+	unfit := slices.Concat(first.Always, runs.Eventually, runs.Fair)
+	for _, pair := range slices.Concat(first.Movers, first.Abstract, first.Refines, first.Linearizable, runs.LeadsTo) {
+		unfit = append(unfit, pair.Key)
+	}
+	if runs.DeadlockFree != nil {
+		unfit = append(unfit, *runs.DeadlockFree)
+	}
+	for _, layer := range source.Layers[1:] {
+		unfit = append(unfit, prooffile.Name{Pos: layer.Pos})
+	}
+	return unfit
 }
 
 func readsHistory(history *ir.History, claims ...*ir.Func) bool {
@@ -119,7 +137,7 @@ func (b *builder) replicated(l *Layer) (*Replicated, error) {
 		self := l.Actions[i].Self
 		r.Replica, r.Settings.Replicas = self.Type, l.Scope.Count(self.Type)
 		if n := r.Settings.Replicas; !l.Scope[self.Type].Exact || n < 2 || n > prooffile.MaxReplicas || source.Replicas != 0 && source.Replicas != n {
-			return nil, diag.Errorf(source.Pos, "%s numbers the replicas, so give it a size from 2 to %d under `scope`, as in `%[1]s: 3`, and leave out `replicas`",
+			return nil, diag.Errorf(b.whereNumbered(self.Type), "%s numbers the replicas, so give it a size from 2 to %d under `scope`, as in `%[1]s: 3`, and leave out `replicas`",
 				self.Type.Name, prooffile.MaxReplicas)
 		}
 	}
@@ -135,12 +153,35 @@ func (b *builder) replicated(l *Layer) (*Replicated, error) {
 	if merge := r.Merge(); merge != nil {
 		merge.Requires = r.ofOther(merge)
 	}
-	for _, action := range r.Parts(ir.PartEffect, ir.PartMerge) {
-		if source.Delivery.Text == prooffile.Lossy && !slices.Contains(l.Idempotent, action) {
-			l.Idempotent = append(l.Idempotent, action)
+	r.claimIdempotence()
+	return r, nil
+}
+
+// whereNumbered is the place that sets the number of replicas.
+func (b *builder) whereNumbered(replica *ir.Type) diag.Pos {
+	pos := b.source.Replicated.Pos
+	for _, e := range b.source.Scope {
+		if e.Type.Text == replica.Name && b.source.Replicated.Replicas == 0 {
+			pos = e.Type.Pos
 		}
 	}
-	return r, nil
+	return pos
+}
+
+func (r *Replicated) claimIdempotence() {
+	for _, action := range r.Parts(ir.PartEffect, ir.PartMerge) {
+		if r.Settings.Delivery.Text == prooffile.Lossy && !slices.Contains(r.Idempotent, action) {
+			r.Idempotent = append(r.Idempotent, action)
+		}
+	}
+}
+
+// Under is the same type under another delivery, with only the idempotence that this asks for.
+func (r *Replicated) Under(delivery string) *Replicated {
+	other, layer := *r, *r.Layer
+	other.Layer, other.Settings.Delivery.Text, layer.Idempotent = &layer, delivery, nil
+	other.claimIdempotence()
+	return &other
 }
 
 // ofOther states the invariants of a merge's argument, which was a replica's state once.

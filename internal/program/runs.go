@@ -54,8 +54,11 @@ func (b *builder) runs(p *Proof) (Runs, error) {
 	}
 	environment := slices.DeleteFunc(slices.Clone(p.Real.Entries), func(name string) bool { return slices.Contains(p.ClientEntries(), name) })
 	for _, name := range source.Fair {
+		if slices.Contains(p.ClientEntries(), name.Text) {
+			return runs, diag.Errorf(name.Pos, "%s is no action of the environment: clients call it, and they are always treated fairly; remove it", name.Text)
+		}
 		if !slices.Contains(environment, name.Text) {
-			return runs, diag.Errorf(name.Pos, "%s is no action of the environment, and clients are always treated fairly; %s", name.Text, diag.Suggest(name.Text, environment))
+			return runs, diag.Errorf(name.Pos, "%s is no action of the environment; %s", name.Text, diag.Suggest(name.Text, environment))
 		}
 		args := tupleOf(p.Real.Callee(name.Text).Params)
 		if slices.ContainsFunc(slices.Collect(args.Parts()), isCollection) || p.Real.Scope.Count(args) > maxFairCalls {

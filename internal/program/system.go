@@ -23,7 +23,9 @@ type System struct {
 	Runs      func(entry string) bool // if set, which entry points take part
 	Observed  func(entry string) bool // if set, whose calls and returns the monitor hears
 	WhenIdle  []ir.Stmt               // if set, runs in each state in which no call is in flight
-	Finishes  bool                    // keep track of the clients that have made all their calls
+	// Finishes is for questions of progress. It keeps track of the clients that have made all
+	// their calls, and holds a client to each call and choice, so that it cannot dodge a wait.
+	Finishes bool
 
 	// Fair is set by Search: the environment's fair actions, one for each list of arguments.
 	Fair     []*ir.Func
@@ -147,32 +149,6 @@ func (s *System) admit(entry string, call Call) []ir.Stmt {
 	return body
 }
 
-func (s *System) holder(value ir.Expr) ir.Expr {
-	i := slices.IndexFunc(s.held, func(set *ir.Var) bool { return set.Type.Key == value.Type() })
-	if i < 0 {
-		set := &ir.Var{Name: "held " + value.Type().Name + "s", Type: ir.SetOf(value.Type()), State: true}
-		i, s.held = len(s.held), append(s.held, set)
-	}
-	return ir.Entry(s.held[i], value)
-}
-
-// borrow takes a call's linear values, and gives back those that it does not hand on.
-func (s *System) borrow(entry string, call Call) (take, giveBack []ir.Stmt) {
-	written := s.Proof.Real.Callee(entry)
-	var gone []*ir.Var
-	if written.Role == ir.Procedure {
-		gone, _ = s.Proof.Real.Ownership(written)
-	}
-	for _, value := range call.Of(written).Held() {
-		held := s.holder(value)
-		take = append(take, &ir.Assume{Cond: ir.Not(held)}, ir.Set(held, ir.True))
-		if !slices.Contains(gone, written.Params[slices.Index(call.Args, value)]) {
-			giveBack = append(giveBack, ir.Set(held, ir.False))
-		}
-	}
-	return take, giveBack
-}
-
 // invoke is one call of an entry point, with the arguments in a tuple, or with any.
 func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 	fn, written := s.Layer.Callee(entry), s.Proof.Real.Callee(entry)
@@ -188,6 +164,9 @@ func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 	if s.busy != nil && t.number >= 0 {
 		busy := ir.Entry(s.busy, ir.Number(t.number))
 		take, giveBack = append(take, ir.Set(busy, ir.True)), append(giveBack, ir.Set(busy, ir.False))
+	}
+	if t.commits() {
+		body = append(body, s.cutIfExhausted(entry, call)...)
 	}
 	body = slices.Concat(body, take, s.Layer.Issue(call.Args), s.admit(entry, call))
 	observed := s.Observed != nil && s.Observed(entry)

@@ -10,7 +10,7 @@ import (
 //
 // The call is announced in the same step as its first action, and its return in
 // the same step as its last. That gives each call its shortest interval, which
-// is the hardest to linearize.
+// is the hardest to linearize. A thread that commits pauses after the call instead.
 type thread struct {
 	*System
 	number    int // -1 for the environment
@@ -25,15 +25,29 @@ type thread struct {
 func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
 	fn := call.Action
 	t.end, t.started = &ir.Label{}, ir.NewVar("started", ir.Bool)
+	if t.commits() && (fn.Role == ir.Procedure || mayStick(fn)) {
+		body = []ir.Stmt{&ir.Pause{}}
+	}
 	if fn.Role != ir.Procedure {
-		return t.perform(call), ir.ReadAll(call.Results)
+		return append(body, t.perform(call)...), ir.ReadAll(call.Results)
 	}
 	t.unfolding = Unfolding{Layer: t.Layer, Gates: t.Gates, Await: t.await, Detach: t.detach, Other: t.other}
 	if !t.Unreduced {
 		t.unfolding.Unordered = func(action *ir.Func) bool { return t.Layer.Mover(action).Is(Left) }
 	}
-	return slices.Concat(ir.Declare(fn.Params, call.Args), ir.Declare(fn.Results, nil), ir.Declare([]*ir.Var{t.started}, nil),
+	return slices.Concat(body, ir.Declare(fn.Params, call.Args), ir.Declare(fn.Results, nil), ir.Declare([]*ir.Var{t.started}, nil),
 		t.unfolding.Unfold(t.Layer.Flat(fn))), ir.ReadAll(fn.Results)
+}
+
+// commits reports whether the thread ends its step after each decision. Otherwise a
+// step that goes on to wait would take the decision back, and another would be tried.
+func (t *thread) commits() bool { return t.Finishes && t.number >= 0 }
+
+// commit ends the step here, so that the next action needs no pause of its own.
+func (t *thread) commit() ir.Stmt { return ir.Group(&ir.Pause{}, ir.Set(ir.Read(t.started), ir.False)) }
+
+func mayStick(action *ir.Func) bool {
+	return ir.Has[*ir.Assume](action.Body) || ir.Has[*ir.Loop](action.Body)
 }
 
 // pause lets others run. A client that gives up there leaves the calls in flight behind.
@@ -56,8 +70,8 @@ func (t *thread) settle() ir.Stmt {
 }
 
 func (t *thread) await(call Call, arm bool) []ir.Stmt {
-	mayStick := ir.Has[*ir.Assume](call.Action.Body) || ir.Has[*ir.Loop](call.Action.Body)
-	if !t.Unreduced || arm || len(Footprint(call.Action)) == 0 && !mayStick {
+	decides := t.commits() && ir.Has[*ir.Choose](call.Action.Body)
+	if !t.Unreduced || arm || len(Footprint(call.Action)) == 0 && !mayStick(call.Action) && !decides {
 		return t.perform(call)
 	}
 	var inFlight []ir.Stmt
@@ -92,9 +106,13 @@ func (t *thread) other(s ir.Stmt) ([]ir.Stmt, bool) {
 		if t.Unreduced {
 			return []ir.Stmt{t.settle(), s}, true
 		}
+	case *ir.Choose:
+		if t.commits() {
+			return []ir.Stmt{s, t.commit()}, true
+		}
 	case *ir.Loop:
 		if t.Unreduced {
-			return []ir.Stmt{&ir.Loop{At: s.At, Body: append([]ir.Stmt{t.settle()}, t.unfolding.Unfold(s.Body)...)}}, true
+			return []ir.Stmt{t.loop(s)}, true
 		}
 	case *ir.Ensures:
 		if t.Contracts {
@@ -111,6 +129,15 @@ func (t *thread) other(s ir.Stmt) ([]ir.Stmt, bool) {
 		}
 	}
 	return nil, false
+}
+
+// loop makes each lap a step of its own if the thread commits, so that going round for ever is a run.
+func (t *thread) loop(l *ir.Loop) ir.Stmt {
+	head := t.settle()
+	if t.commits() {
+		head = t.commit()
+	}
+	return &ir.Loop{At: l.At, Body: append([]ir.Stmt{head}, t.unfolding.Unfold(l.Body)...)}
 }
 
 func (t *thread) parallel(p *ir.Parallel) []ir.Stmt {

@@ -91,6 +91,8 @@ type Replicated struct {
 	Mailbox    int
 	Steps      int
 	Promises   []Name
+
+	mailboxGiven bool
 }
 
 // The deliveries, as a proof file names them.

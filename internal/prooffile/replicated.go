@@ -55,12 +55,21 @@ func (r *Replicated) set(e entry) (err error) {
 		r.Restarts, err = readRestarts(e.value)
 	case "mailbox":
 		r.Mailbox, err = e.value.number(what, 0, maxMailbox)
+		r.mailboxGiven = true
 	case "steps":
 		r.Steps, err = e.value.count(what, maxSteps)
 	case "promises":
 		r.Promises, err = clearableNames(e)
 	}
 	return err
+}
+
+// ForSearchesAlone gives the mailbox room to reorder one sender's states,
+// unless the proof sets its size. Otherwise the merge laws cover that.
+func (r *Replicated) ForSearchesAlone() {
+	if !r.mailboxGiven {
+		r.Mailbox = 2
+	}
 }
 
 func readDelivery(n *node) (Name, error) {

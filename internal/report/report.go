@@ -29,6 +29,7 @@ type Proof struct {
 	Clients     *Clients      `json:"clients,omitempty"`
 	Replicated  *Replicated   `json:"replicated,omitempty"`
 	Layers      []Layer       `json:"layers,omitempty"`
+	Unchecked   []Claim       `json:"unchecked,omitempty"` // without reduction, the claims that no search tests
 	Assumptions []Assumption  `json:"assumptions,omitempty"`
 	Obligations []*Obligation `json:"obligations"`
 	FollowUp    *FollowUp     `json:"followUp,omitempty"`

@@ -15,23 +15,10 @@ const RunsLayer = "runs"
 
 func (p *page) summary(proof *Proof) {
 	p.line("%s: %s", proof.File, standing(proof))
-	for _, layer := range proof.Layers {
-		indent := "  "
-		if len(proof.Layers) > 1 && proof.Layers[1].Name != RunsLayer {
-			p.line("  layer %s: %s", layer.Name, layer.Verdict)
-			indent = "    "
-		}
-		for _, claim := range layer.Claims {
-			p.list(indent+claim.Kind, claim.Items)
-		}
-	}
-	if !proof.Reduced {
-		p.list("  searched", []string{"every interleaving of the real actions, using no claim"})
-		for _, o := range proof.Obligations {
-			if o.Sweep == "" {
-				p.list("  "+string(o.Verdict), []string{o.Claim})
-			}
-		}
+	if proof.Reduced {
+		p.claims(proof)
+	} else {
+		p.searches(proof)
 	}
 	p.bounds(proof)
 	for i, a := range proof.Assumptions {
@@ -46,6 +33,38 @@ func (p *page) summary(proof *Proof) {
 		p.list("  assumes", items)
 	}
 	p.totals(proof)
+}
+
+func (p *page) claims(proof *Proof) {
+	indent := "  "
+	if proof.Verdict != obligation.Holds && slices.ContainsFunc(proof.Layers, func(l Layer) bool { return len(l.Claims) > 0 }) {
+		p.line("  claimed, but not all shown:")
+		indent = "    "
+	}
+	for _, layer := range proof.Layers {
+		if len(proof.Layers) > 1 && proof.Layers[1].Name != RunsLayer {
+			p.line("  layer %s: %s", layer.Name, layer.Verdict)
+			indent = "    "
+		}
+		for _, claim := range layer.Claims {
+			p.list(indent+claim.Kind, claim.Items)
+		}
+	}
+}
+
+func (p *page) searches(proof *Proof) {
+	p.list("  searched", []string{"every interleaving of the real actions, using no claim"})
+	for _, o := range proof.Obligations {
+		if o.Sweep == "" {
+			p.list("  "+string(o.Verdict), []string{o.Claim})
+		}
+	}
+	if len(proof.Unchecked) > 0 {
+		p.line("  claimed, but not checked:")
+	}
+	for _, claim := range proof.Unchecked {
+		p.list("    "+claim.Kind, claim.Items)
+	}
 }
 
 func standing(proof *Proof) string {

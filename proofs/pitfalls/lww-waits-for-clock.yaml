@@ -1,4 +1,5 @@
-# A write that waits for the clock to pass the latest stamp may wait for ever.
+# A write that waits for the clock to pass the latest stamp waits for ever if the clock stalls.
+# The top of the Clock window stands for that: once a stamp has it, no reading is later.
 version: 1
 extends: ../lww.yaml
 replace: |

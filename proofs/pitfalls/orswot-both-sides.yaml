@@ -14,4 +14,4 @@ replace: |
   	}
   }
 reduce: false
-expect: [convergence, specification]
+expect: [invariant, convergence, specification]
