@@ -162,8 +162,8 @@ func (s *State) FingersAreRight(n ID) bool {
 
 // AtomicLookup is what Lookup promises: in one step, the asker learns the true predecessor.
 //
-//mover:spec linear=req
-func (s *State) AtomicLookup(req Request, asker, key ID) ID {
+//mover:spec
+func (s *State) AtomicLookup(_ Request, asker, key ID) ID {
 	s.Triggered.Add(asker)
 	return first(s.Ring, key+size-1, size-1)
 }

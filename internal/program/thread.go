@@ -170,7 +170,9 @@ func (t *thread) quorum(q *ir.Quorum) []ir.Stmt {
 	}
 	if Writes(t.Layer.Callee(q.Arm.Call.Callee)) && t.Layer.HasLateArms(q) {
 		// An arm may have its effect early although its reply comes too late.
-		keep = []ir.Stmt{Maybe(keep...)}
+		count := func(set *ir.Var) ir.Expr { return &ir.Unary{Op: ir.OpLen, X: ir.Read(set)} }
+		spare := ir.Number(t.Layer.Scope.Count(q.Replica.Type) - need)
+		keep = []ir.Stmt{Maybe(keep...), &ir.Assume{Cond: &ir.Binary{Op: ir.OpLe, X: count(ran), Y: add(count(heard), spare)}}}
 	}
 	leave := ir.When(ir.Eq(&ir.Unary{Op: ir.OpLen, X: ir.Read(heard)}, ir.Number(need)), &ir.Break{Label: enough})
 	gather := Repeat(t.Layer.Scope.Count(q.Replica.Type), runOne, keep, []ir.Stmt{leave})
