@@ -44,8 +44,8 @@ func (b *body) update(target, value ir.Expr) *jen.Statement {
 		switch sums := value.Op == ir.OpAdd || value.Op == ir.OpSub; {
 		case value.Op == ir.OpAppend:
 			return b.selected(target).Dot("Append").Call(b.expr(value.Y))
-		case !sums || !reflect.DeepEqual(target, value.X) || !samePlace(target, value.X):
-		case constant && y.Value.Int == 1:
+		case !same(target, value.X) || !canAssignWith(value, y):
+		case sums && constant && y.Value.Int == 1:
 			return b.expr(target).Op(operators[value.Op].String() + operators[value.Op].String())
 		default:
 			return b.expr(target).Op(operators[value.Op].String() + "=").Add(b.expr(value.Y))
@@ -53,6 +53,22 @@ func (b *body) update(target, value ir.Expr) *jen.Statement {
 	}
 	return nil
 }
+
+// canAssignWith reports whether Go and go vet accept an operation as x op= y. The constant is y's value, or nil.
+func canAssignWith(e *ir.Binary, constant *ir.Const) bool {
+	switch e.Op {
+	case ir.OpAdd, ir.OpSub, ir.OpMul, ir.OpBitAnd, ir.OpBitOr, ir.OpXor, ir.OpAndNot:
+		return true
+	case ir.OpDiv, ir.OpRem:
+		return constant == nil || constant.Value.Int != 0
+	case ir.OpShl, ir.OpShr:
+		return constant == nil || uint64(constant.Value.Int) < uint64(e.Type().Bits)
+	}
+	return false
+}
+
+// same reports whether two expressions are written alike, with the same variables.
+func same(x, y ir.Expr) bool { return reflect.DeepEqual(x, y) && samePlace(x, y) }
 
 // samePlace reports whether two expressions of one form read the same variables.
 func samePlace(x, y ir.Expr) bool {

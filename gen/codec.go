@@ -51,7 +51,7 @@ func (g *generator) writer(t *ir.Type) *jen.Statement {
 			body = append(body, jen.For(jen.List(jen.Id("_"), jen.Id("item")).Op(":=").Range().Add(v())).Block(g.write(out, t.Elem, jen.Id("item"))))
 		}
 		for _, field := range t.Fields {
-			body = append(body, g.write(out, field.Type, v().Dot(field.Name)))
+			body = append(body, g.write(out, field.Type, v().Dot(g.fieldName(t, field))))
 		}
 		params := []jen.Code{named("out", body != nil).Op("*").Add(wire("Writer")), named("v", body != nil).Add(g.typ(t))}
 		g.add(codecSection, "", jen.Func().Id(name).Params(params...).Block(body...))
@@ -87,7 +87,7 @@ func (g *generator) reader(t *ir.Type) *jen.Statement {
 			// Go makes the calls in a literal from left to right.
 			var fields []jen.Code
 			for _, field := range t.Fields {
-				fields = append(fields, jen.Id(field.Name).Op(":").Add(g.reader(field.Type)).Call(in))
+				fields = append(fields, jen.Id(g.fieldName(t, field)).Op(":").Add(g.reader(field.Type)).Call(in))
 			}
 			body = append(body, jen.Return(g.typ(t).Add(lines(fields...))))
 		}

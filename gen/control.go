@@ -22,7 +22,7 @@ func (b *body) control(s ir.Stmt) []jen.Code {
 	case *ir.Block:
 		last := len(s.Body) - 1
 		if isLoop(s.Body[last]) && !jumpsTo(s.Body[:last], s.Label) {
-			return append(b.inline(s.Body[:last]), b.loop(s.Body[last], s.Label))
+			return append(b.inlineFirst(last, s.Body), b.loop(s.Body[last], s.Label))
 		}
 		t := &target{exit: s.Label}
 		return one(t.labelled(jen.Switch().Block(jen.Default().Block(b.within(t, s.Body, nil)...))))
@@ -104,7 +104,7 @@ func (b *body) each(s *ir.Each, t *target) jen.Code {
 		over = b.typed(&ir.Const{Of: kind, Value: ir.Value{Int: int64(s.Times)}})
 	case kind == b.cluster:
 		over = b.typ(kind).Call(b.members())
-	case kind.Kind == ir.KindInt && domain.List == nil && kind.Wrap(int64(domain.Count)) == int64(domain.Count):
+	case kind.Kind == ir.KindInt && domain.List == nil && domain.First == 0 && kind.Wrap(int64(domain.Count)) == int64(domain.Count):
 		over = b.typ(kind).Call(jen.Lit(domain.Count))
 	default:
 		var values []jen.Code
@@ -113,11 +113,11 @@ func (b *body) each(s *ir.Each, t *target) jen.Code {
 		}
 		over, listed = jen.Index().Add(b.typ(kind)).Values(values...), true
 	}
-	clause := jen.Null()
+	clause, used := jen.Null(), b.usedBy(s.Body)[s.Var]
 	code := b.within(t, t.laps(s.Body), func() {
-		if b.used[s.Var] && listed {
+		if used && listed {
 			clause = jen.List(jen.Id("_"), b.declare(s.Var)).Op(":=")
-		} else if b.used[s.Var] {
+		} else if used {
 			clause = b.declare(s.Var).Op(":=")
 		}
 	})

@@ -16,9 +16,8 @@ func (g *generator) distributed() (doc string) {
 	if len(g.Proof.Last().Operations) > 0 && !g.Proof.Search.GiveUp {
 		refuse(g.Proof.Search.Pos, "a client gives up on a call at its deadline, and this proof has `give-up: false`; remove that")
 	}
-	g.ownerName = g.names.take("Client")
 	g.methods.take("client")
-	constructor, host := g.names.take("New"+g.ownerName), g.names.take("Host")
+	constructor, host := g.constructorName, g.hostName
 	g.add(apiSection, g.ownerName+" runs the model's procedures against a cluster, from any number of goroutines. Each key is an instance of the model of its own.",
 		jen.Type().Id(g.ownerName).Struct(jen.Id("client").Op("*").Add(runtime("Client"))))
 	g.add(apiSection, constructor+" returns a client of the cluster that c reaches.", jen.Func().Id(constructor).Params(jen.Id("c").Op("*").Add(runtime("Client"))).
@@ -100,7 +99,7 @@ func (g *generator) invokeRemotely(b *body) []jen.Code {
 	return []jen.Code{jen.List(jen.Id(reply), jen.Err()).Op(":=").Add(call), jen.Return(append(values, jen.Err())...)}
 }
 
-func resultField(i int) string { return fmt.Sprint("result", i+1) }
+func resultField(i int) string { return fmt.Sprint("Result", i+1) }
 
 func replyPart(reply *jen.Statement, results []*ir.Var, i int) jen.Code {
 	if len(results) > 1 {

@@ -21,8 +21,13 @@ func (g *generator) preconditions(fn *ir.Func) (checks []ir.Stmt) {
 			checks = append(checks, g.inRange(fn, param.Name, ir.Read(param))...)
 		}
 	}
+	return append(checks, g.requirements(fn)...)
+}
+
+// requirements tests an entry point's Requires, but for those about state that it cannot read in one step.
+func (g *generator) requirements(fn *ir.Func) (checks []ir.Stmt) {
 	for _, claim := range fn.Requires {
-		if fn.Role != ir.Procedure && g.at == nil || len(ir.Touches(claim.Body)) == 0 {
+		if g.isEntry(fn) && (fn.Role != ir.Procedure && g.at == nil || len(ir.Touches(claim.Body)) == 0) {
 			test, holds := program.Test(claim, ir.ReadAll(fn.Params))
 			checks = append(append(checks, test...), &ir.Assert{Cond: holds, Text: claim.Name})
 		}
@@ -39,6 +44,9 @@ func (g *generator) inRange(fn *ir.Func, name string, value ir.Expr) (checks []i
 	}
 	size, sized := g.bounded[t]
 	switch {
+	case t == g.cluster && g.Scope[t].Exact && fn.Role != ir.Init:
+		number := asInt(value)
+		return demand(ir.And(&ir.Binary{Op: ir.OpGe, X: number, Y: ir.Number(0)}, &ir.Binary{Op: ir.OpLt, X: number, Y: &ir.Count{Of: t}}), "the number of a member")
 	case sized:
 		cond := ir.Expr(&ir.Binary{Op: ir.OpLe, X: value, Y: constant(ir.Value{Int: int64(size - 1)})})
 		if t.Signed {
@@ -47,7 +55,7 @@ func (g *generator) inRange(fn *ir.Func, name string, value ir.Expr) (checks []i
 		return demand(cond, fmt.Sprintf("the values 0 to %d of %s", size-1, t.Name))
 	case g.isEnum(t):
 		var options []ir.Expr
-		for _, v := range g.Scope[t].List {
+		for v := range g.Scope.Values(t) {
 			options = append(options, ir.Eq(value, constant(v)))
 		}
 		return demand(ir.Or(options...), "the constants of "+t.Name)
@@ -66,6 +74,13 @@ func (g *generator) inRange(fn *ir.Func, name string, value ir.Expr) (checks []i
 		checks = append(checks, g.inRange(fn, name, &ir.Field{X: value, Index: i})...)
 	}
 	return checks
+}
+
+func asInt(value ir.Expr) ir.Expr {
+	if value.Type() == ir.Int {
+		return value
+	}
+	return &ir.Convert{To: ir.Int, X: value}
 }
 
 // isSupplied reports whether a client draws a fresh id for a parameter, since no caller could know that nobody else holds it.
@@ -107,83 +122,22 @@ func (b *body) signature(name string, params []*ir.Var) *jen.Statement {
 	return jen.Func().Params(jen.Id("c").Op("*").Id(b.ownerName)).Id(name).Params(list...).Add(b.resultList(b.results, true))
 }
 
+// standardMethods are the names that go vet allows only with the standard library's signatures.
+var standardMethods = []string{
+	"GobDecode", "GobEncode", "MarshalJSON", "MarshalXML", "ReadByte", "ReadRune", "UnmarshalJSON", "UnmarshalXML", "UnreadByte", "UnreadRune", "WriteByte",
+}
+
 // methodName is what code calls an action's or a procedure's method by.
 func (g *generator) methodName(fn *ir.Func, public bool) string {
 	key := role{fn, fmt.Sprint("method ", public)}
 	if g.declared[key] == "" && public {
-		g.declared[key] = g.methods.take(exported(fn.Name))
+		name := exported(fn.Name, "Do")
+		if slices.Contains(standardMethods, name) {
+			name = "Do" + name
+		}
+		g.declared[key] = g.methods.take(name)
 	} else if g.declared[key] == "" {
 		g.declared[key] = g.methods.take(lowerFirst(fn.Name))
 	}
 	return g.declared[key]
-}
-
-// startUp is the model's init method as a function, whose choices are the service's configuration.
-type startUp struct {
-	name   string // empty if the state starts at zero
-	params []*ir.Var
-	fails  bool
-}
-
-func (g *generator) startUp(state *ir.Type, replica *ir.Var) (start startUp) {
-	if len(g.init.Body) == 0 {
-		return start
-	}
-	body := g.init.Body
-	var checks []ir.Stmt
-	body = slices.DeleteFunc(slices.Clone(body), func(s ir.Stmt) bool {
-		choice, ok := s.(*ir.Choose)
-		if ok {
-			start.params, checks = append(start.params, choice.Var), append(checks, g.inRange(g.init, choice.Var.Name, ir.Read(choice.Var))...)
-		}
-		return ok
-	})
-	for _, choice := range ir.Find[*ir.Choose](body) {
-		refuse(choice.Pos, "a choice in %s becomes a parameter of the service, so it cannot stand in a branch or a loop; choose an array or a Set first", g.init.Name)
-	}
-	whole, places, result := ir.Twins(g.fields), ir.Places{}, ir.NewVar("initial", state)
-	own := &ir.Compose{Of: state}
-	for i, field := range g.fields {
-		if places[field] = ir.Read(whole[i]); g.projected[field] {
-			own.Items = append(own.Items, ir.Entry(whole[i], ir.Read(replica)))
-		} else {
-			own.Items = append(own.Items, ir.Read(whole[i]))
-		}
-	}
-	body = ir.Rewrite(places.In(body), func(s ir.Stmt) ([]ir.Stmt, bool) {
-		assume, ok := s.(*ir.Assume)
-		if !ok {
-			return nil, false
-		}
-		return []ir.Stmt{&ir.Assert{Cond: assume.Cond, Cause: ir.Size, Text: g.init.Name + " does not allow this configuration"}}, true
-	})
-	fn := *g.init
-	fn.Results = []*ir.Var{result}
-	b := g.newBody(&fn, slices.Concat(checks, ir.Declare(whole, nil), body, []ir.Stmt{ir.Set(ir.Read(result), own)}))
-	params := start.params
-	if replica != nil {
-		params = slices.Concat([]*ir.Var{replica}, params)
-	}
-	start.name, start.fails = g.names.take(lowerFirst(g.init.Name)), b.fails
-	g.add(actionsSection, start.name+" is "+cite(g.init)+".",
-		jen.Func().Id(start.name).Params(b.parameters(params, b.used)...).Add(g.resultList(fn.Results, b.fails)).Block(b.statements()...))
-	return start
-}
-
-// call makes a first state, after the given leading arguments.
-func (s startUp) call(b *body, state *ir.Type, leading ...jen.Code) *jen.Statement {
-	if s.name == "" {
-		return b.constant(state, ir.Zero(state))
-	}
-	for _, param := range s.params {
-		leading = append(leading, b.variable(param))
-	}
-	return jen.Id(s.name).Call(leading...)
-}
-
-func (s startUp) doc() string {
-	if len(s.params) == 0 {
-		return ""
-	}
-	return " Its further parameters are what the model's init method chooses."
 }

@@ -120,7 +120,7 @@ func (b *body) term(e ir.Expr) (*jen.Statement, int) {
 	case *ir.Ref:
 		return b.variable(e.Var), token.HighestPrec
 	case *ir.Field:
-		return b.selected(e.X).Dot(e.X.Type().Fields[e.Index].Name), token.HighestPrec
+		return b.selected(e.X).Dot(b.fieldName(e.X.Type(), e.X.Type().Fields[e.Index])), token.HighestPrec
 	case *ir.Index:
 		return b.index(e)
 	case *ir.Unary:
@@ -133,7 +133,7 @@ func (b *body) term(e ir.Expr) (*jen.Statement, int) {
 		items := make([]jen.Code, len(e.Items))
 		for i, item := range e.Items {
 			if items[i] = b.stored(item); e.Of.Kind == ir.KindStruct {
-				items[i] = jen.Id(e.Of.Fields[i].Name).Op(":").Add(items[i])
+				items[i] = jen.Id(b.fieldName(e.Of, e.Of.Fields[i])).Op(":").Add(items[i])
 			}
 		}
 		return b.typ(e.Of).Values(items...), b.literalLevel()
@@ -208,6 +208,8 @@ func (b *body) binary(e *ir.Binary) (*jen.Statement, int) {
 		return jen.Max(b.expr(e.X), b.expr(e.Y)), token.HighestPrec
 	case constant && ((e.Op == ir.OpDiv || e.Op == ir.OpRem) && y.Value.Int == 0 || shifts && y.Of.Signed && y.Value.Int < 0):
 		return b.unreachable(t)
+	case constant && shifts && uint64(y.Value.Int) >= uint64(t.Bits):
+		return b.binary(shiftedOut(e))
 	}
 	level := operators[e.Op].Precedence()
 	left, right := b.operand(e.X, level), b.operand(e.Y, level+1)
@@ -218,6 +220,14 @@ func (b *body) binary(e *ir.Binary) (*jen.Statement, int) {
 		right = b.operand(e.Y, level)
 	}
 	return left.Op(operators[e.Op].String()).Add(right), level
+}
+
+// shiftedOut is a shift by a type's whole width or more, in a form that go vet accepts.
+func shiftedOut(e *ir.Binary) *ir.Binary {
+	if t := e.X.Type(); t.Signed && e.Op == ir.OpShr {
+		return &ir.Binary{Op: ir.OpShr, X: e.X, Y: ir.Number(t.Bits - 1)}
+	}
+	return &ir.Binary{Op: ir.OpBitAnd, X: e.X, Y: ir.ZeroOf(e.X.Type())}
 }
 
 func (b *body) apply(e *ir.Apply) *jen.Statement {

@@ -61,7 +61,9 @@ type generator struct {
 	called   []*ir.Func             // what procedures call, and has no method yet
 	invoke   func(*body) []jen.Code // writes the method of an action
 
-	stateName, ownerName, serviceName, schemaName string
+	selectorsOf map[*ir.Type]*namespace
+
+	stateName, ownerName, hostName, constructorName, serviceName, schemaName string
 }
 
 // section is a part of the file.
@@ -90,6 +92,7 @@ func Generate(in Input) (source []byte, err error) {
 	}()
 	g := &generator{Input: in, declared: map[any]string{}, methods: newNamespace(nil), steps: newNamespace(nil)}
 	g.actions, g.replies = map[*ir.Func]step{}, map[*ir.Func]*ir.Type{}
+	g.selectorsOf = map[*ir.Type]*namespace{}
 	if err := g.erase(); err != nil {
 		return nil, err
 	}
@@ -137,8 +140,9 @@ func (g *generator) erase() error {
 	for _, fn := range written {
 		// Storage keeps the whole state, so a restart loses nothing.
 		if fn.Part != ir.PartRestart {
-			g.byName[fn.Name] = flow.Erase(fn)
-			g.funcs = append(g.funcs, g.byName[fn.Name])
+			erased := flow.Erase(fn)
+			erased.Body = ir.Rewrite(erased.Body, g.hoistNeed)
+			g.byName[fn.Name], g.funcs = erased, append(g.funcs, erased)
 		}
 	}
 	g.fields = slices.DeleteFunc(slices.Clone(g.Model.Fields), func(field *ir.Var) bool { return field.Ghost })

@@ -8,15 +8,14 @@ import (
 
 // inProcess writes a model with no at= as one value whose actions are atomic methods.
 func (g *generator) inProcess() (doc string) {
-	g.ownerName = g.names.take("Service")
 	g.methods.take("state")
-	constructor := g.names.take("New")
+	constructor := g.constructorName
 	g.add(apiSection, g.ownerName+" is one instance of the model, for any number of goroutines. It lives in memory.",
 		jen.Type().Id(g.ownerName).Struct(jen.Id("state").Op("*").Add(runtime("Atomic")).Types(jen.Id(g.stateName))))
 
 	state := g.stateType("the model's state, without its ghost fields")
 	start, b := g.startUp(state, nil), g.shell(g.init)
-	b.scopes.take("first")
+	b.scopes = newNamespace(g.names, "first")
 	params := b.parameters(start.params, nil)
 	service := jen.Op("&").Id(g.ownerName).Values(field("state", runtime("NewAtomic").Call(jen.Id("first"), g.cloner(state))))
 	declaration := jen.Func().Id(constructor).Params(params...)

@@ -2,8 +2,7 @@ package gen
 
 import (
 	"go/token"
-	"go/types"
-	"strconv"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -13,76 +12,136 @@ import (
 	"github.com/movercheck/movercheck/internal/ir"
 )
 
-// namespace hands out identifiers that hide nothing.
-type namespace struct {
-	outer *namespace
-	taken map[string]bool
-}
-
-func newNamespace(outer *namespace, taken ...string) *namespace {
-	n := &namespace{outer: outer, taken: map[string]bool{}}
-	for _, name := range taken {
-		n.taken[name] = true
-	}
-	return n
-}
-
-func (n *namespace) has(name string) bool {
-	return n != nil && (n.taken[name] || n.outer.has(name))
-}
-
-func (n *namespace) take(wanted string) string {
-	name := wanted
-	for i := 2; n.has(name) || token.IsKeyword(name) || name == "_" || name == "init" || types.Universe.Lookup(name) != nil; i++ {
-		name = wanted + strconv.Itoa(i)
-	}
-	n.taken[name] = true
-	return name
-}
-
-// reserveNames gives the model's types, constants and helpers their own names before the generator takes any.
+// reserveNames names the API first, and then the model's types, constants, helpers and entry points.
 func (g *generator) reserveNames() {
 	g.names = newNamespace(nil, "actions", "context", "fmt", "maps", "rand", "service", "time", "wire",
 		"c", "s", "ctx", "step", "err", "in", "out", "main")
-	var visit func(fn *ir.Func)
+	switch {
+	case g.Proof.Replicated != nil:
+		g.ownerName, g.hostName = g.names.take("Service"), g.names.take("Host")
+	case g.at != nil:
+		g.ownerName, g.hostName, g.constructorName = g.names.take("Client"), g.names.take("Host"), g.names.take("NewClient")
+	default:
+		g.ownerName, g.constructorName = g.names.take("Service"), g.names.take("New")
+	}
+	g.stateName = g.names.take("state")
+	for _, merge := range g.parts(ir.PartMerge) {
+		g.declared[merge.Inputs()[0].Type] = g.stateName
+	}
+	for _, field := range g.fields {
+		g.steps.take(field.Name)
+	}
+	used, helpers := g.mentioned()
+	for _, t := range exportedFirst(used, func(t *ir.Type) string { return t.Name }) {
+		g.typeName(t)
+	}
+	for _, helper := range helpers {
+		if helper.Self == nil {
+			g.declared[helper] = g.names.take(lowerFirst(helper.Name))
+		} else {
+			g.declared[helper] = g.selectors(helper.Self.Type).take(helper.Name)
+		}
+	}
+	for _, fn := range exportedFirst(g.funcs, func(fn *ir.Func) string { return fn.Name }) {
+		if g.isEntry(fn) {
+			g.methodName(fn, true)
+		}
+	}
+}
+
+// mentioned lists the named types and the helpers that the code may use.
+func (g *generator) mentioned() (used []*ir.Type, helpers []*ir.Func) {
+	seen := map[*ir.Type]bool{}
 	visitType := func(t *ir.Type) {
 		for part := range t.Parts() {
-			if isNamed(part) && g.declared[part] == "" {
-				g.declared[part] = g.names.take(identifier(part.Name))
-				for _, constant := range part.Constants {
-					g.declared[constantOf{part, constant.Name}] = g.names.take(constant.Name)
-				}
+			if isNamed(part) && !seen[part] {
+				seen[part], used = true, append(used, part)
 			}
 		}
 	}
+	var visit func(fn *ir.Func)
 	visit = func(fn *ir.Func) {
-		for _, v := range append(visible(fn, fn.Params), visible(fn, fn.Results)...) {
+		for _, v := range slices.Concat(visible(fn, fn.Params), visible(fn, fn.Results)) {
 			visitType(v.Type)
 		}
-		ir.WalkExprs(fn.Body, func(_ ir.Stmt, e ir.Expr) {
+		walkExprs(slices.Concat(g.requirements(fn), fn.Body), func(_ ir.Stmt, e ir.Expr) {
 			visitType(e.Type())
-			if apply, ok := e.(*ir.Apply); ok && g.declared[apply.Helper] == "" {
-				if g.declared[apply.Helper] = apply.Helper.Name; apply.Helper.Self == nil {
-					g.declared[apply.Helper] = g.names.take(lowerFirst(apply.Helper.Name))
-				}
+			if apply, ok := e.(*ir.Apply); ok && !slices.Contains(helpers, apply.Helper) {
+				helpers = append(helpers, apply.Helper)
 				visit(apply.Helper)
 			}
 		})
 	}
-	g.stateName = g.names.take("state")
-	for _, fn := range g.funcs {
-		if fn.Part == ir.PartMerge {
-			g.declared[fn.Inputs()[0].Type] = g.stateName
-		}
-	}
 	for _, field := range g.fields {
 		visitType(field.Type)
-		g.steps.take(field.Name)
 	}
 	for _, fn := range append([]*ir.Func{g.init}, g.funcs...) {
 		visit(fn)
 	}
+	return used, helpers
 }
+
+// exportedFirst lets what the model exports keep its name, whatever else differs from it only in case.
+func exportedFirst[T any](all []T, name func(T) string) []T {
+	var public, private []T
+	for _, item := range all {
+		if token.IsExported(name(item)) {
+			public = append(public, item)
+		} else {
+			private = append(private, item)
+		}
+	}
+	return append(public, private...)
+}
+
+// typeName names one of the model's types, and its constants.
+func (g *generator) typeName(t *ir.Type) string {
+	if g.declared[t] == "" {
+		g.declared[t] = g.publicName(identifier(t.Name))
+		for _, constant := range exportedFirst(t.Constants, func(c ir.Named) string { return c.Name }) {
+			g.declared[constantOf{t, constant.Name}] = g.publicName(constant.Name)
+		}
+	}
+	return g.declared[t]
+}
+
+// publicName exports a name of the model, since callers have to build its values.
+func (g *generator) publicName(name string) string {
+	if name = exported(name, "Model"); g.names.has(name) {
+		name = "Model" + name
+	}
+	return g.names.take(name)
+}
+
+// selectors is the names of a type's fields and methods.
+func (g *generator) selectors(t *ir.Type) *namespace {
+	if g.selectorsOf[t] == nil {
+		g.selectorsOf[t] = newNamespace(nil)
+		for _, field := range exportedFirst(t.Fields, func(m ir.Member) string { return m.Name }) {
+			g.declared[fieldOf{t, field.Name}] = g.selectorsOf[t].take(exported(field.Name, "Field"))
+		}
+	}
+	return g.selectorsOf[t]
+}
+
+// fieldName is exported, except in the state, which no caller sees.
+func (g *generator) fieldName(t *ir.Type, field ir.Member) string {
+	if g.declared[t] == g.stateName {
+		return field.Name
+	}
+	g.selectors(t)
+	return g.declared[fieldOf{t, field.Name}]
+}
+
+// exported gives a name a capital, or a prefix if its first letter has none.
+func exported(name, prefix string) string {
+	if name = upperFirst(name); !token.IsExported(name) {
+		return prefix + name
+	}
+	return name
+}
+
+type fieldOf constantOf
 
 type constantOf struct {
 	typ  *ir.Type
@@ -141,44 +200,4 @@ func lowerFirst(name string) string {
 		letters[i] = unicode.ToLower(r)
 	}
 	return string(letters)
-}
-
-const commentWidth = 96
-
-// oneLine keeps a model's text from ending the comment that it stands in.
-func oneLine(text string) string {
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsPrint(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
-// wrap makes the lines of a comment. A blank line in the text starts a paragraph.
-func wrap(text string) (lines []string) {
-	for i, paragraph := range strings.Split(text, "\n\n") {
-		if i > 0 {
-			lines = append(lines, "//")
-		}
-		line := "//"
-		for _, word := range strings.Fields(oneLine(paragraph)) {
-			if line != "//" && len(line)+len(word) >= commentWidth {
-				lines, line = append(lines, line), "//"
-			}
-			line += " " + word
-		}
-		lines = append(lines, line)
-	}
-	return lines
-}
-
-func commented(text string) *jen.Statement {
-	code := jen.Null()
-	if text != "" {
-		for _, line := range wrap(text) {
-			code.Comment(line).Line()
-		}
-	}
-	return code
 }

@@ -16,10 +16,14 @@ func (g *generator) clientMethods(how func(*ir.Func) string, invoke func(*body) 
 		if !g.isEntry(fn) {
 			continue
 		}
-		b := g.methodBody(fn, g.preconditions(fn))
+		b := g.methodBody(fn, append(g.preconditions(fn), admitted()))
 		name := g.methodName(fn, true)
 		signature := b.signature(name, slices.DeleteFunc(visible(fn, fn.Params), func(p *ir.Var) bool { return g.isSupplied(fn, p) }))
-		g.add(apiSection, g.entryDoc(name, fn, how(fn)), signature.Block(slices.Concat(b.takeLinear(), b.methodStatements())...))
+		code := b.supplyIDs()
+		if fn.Role != ir.Procedure {
+			code = append(code, b.hold()...)
+		}
+		g.add(apiSection, g.entryDoc(name, fn, how(fn)), signature.Block(append(code, b.methodStatements()...)...))
 	}
 	for ; len(g.called) > 0; g.called = g.called[1:] {
 		fn := g.called[0]
@@ -27,6 +31,9 @@ func (g *generator) clientMethods(how func(*ir.Func) string, invoke func(*body) 
 		g.add(apiSection, name+" runs "+cite(fn)+".", b.signature(name, visible(fn, fn.Params)).Block(b.methodStatements()...))
 	}
 }
+
+// admitted marks where a procedure takes its linear values: after its checks, so that a bad argument costs none. A pause stands in.
+func admitted() ir.Stmt { return &ir.Pause{} }
 
 func (g *generator) methodBody(fn *ir.Func, checks []ir.Stmt) *body {
 	if fn.Role != ir.Procedure {
@@ -54,53 +61,13 @@ func (b *body) methodStatements() []jen.Code {
 	return b.invoke(b)
 }
 
-// takeLinear makes sure that no other call has the entry point's linear values.
-func (b *body) takeLinear() (code []jen.Code) {
-	var held []jen.Code
-	for _, param := range b.fn.Params {
-		switch {
-		case b.isSupplied(b.fn, param) && (b.used == nil || b.used[param]):
-			if _, sized := b.bounded[param.Type]; sized || param.Type == b.cluster || param.Type.Kind != ir.KindInt || param.Type.Bits != 64 {
-				refuse(param.Pos, "each call gets a fresh id for %s; make %s a 64-bit integer type that no code counts or ranges over", param.Name, param.Type.Name)
-			}
-			id := b.scopes.take("id")
-			code = append(code, jen.List(jen.Id(id), jen.Err()).Op(":=").Add(b.freshID()).Call(jen.Id("ctx"), client()), b.failOnError(),
-				b.declare(param).Op(":=").Add(b.typ(param.Type)).Call(jen.Id(id)))
-		case b.at == nil && (slices.Contains(b.fn.Linear, param) || param == b.fn.Client):
-			held = append(held, b.variable(param))
-		}
-	}
-	if held == nil {
-		return code
-	}
-	release := b.scopes.take("release")
-	code = []jen.Code{jen.List(jen.Id(release), jen.Err()).Op(":=").Id("c").Dot("state").Dot("Hold").Call(held...), b.failOnError()}
-	if b.fn.Role != ir.Procedure {
-		return append(code, jen.Defer().Id(release).Call())
-	}
-	if gone, _ := b.Proof.Real.Ownership(b.Proof.Real.Callee(b.fn.Name)); len(gone) > 0 {
-		return one(jen.If(jen.List(jen.Id("_"), jen.Err()).Op(":=").Id("c").Dot("state").Dot("Hold").Call(held...), jen.Err().Op("!=").Nil()).Block(b.fail(jen.Err())))
-	}
-	// A call that is abandoned keeps its values for good, so only a return gives them back.
-	b.beforeReturn = jen.Id(release).Call()
-	return code
-}
-
 func client() *jen.Statement { return jen.Id("c").Dot("client") }
-
-func (g *generator) freshID() *jen.Statement {
-	return g.once(role{what: "fresh id"}, "freshID", func(name string) {
-		g.add(plumbingSection, name+" draws an id that no other call in the cluster has.", jen.Func().Id(name).
-			Params(jen.Id("ctx").Qual("context", "Context"), jen.Id("c").Op("*").Add(runtime("Client"))).Params(jen.Id("id").Uint64(), jen.Err().Error()).Block(
-			jen.Err().Op("=").Add(runtime("Local")).Call(jen.Id("ctx"), jen.Id("c"), jen.Func().Params(stepParam(true)).Error().Block(
-				jen.List(jen.Id("id"), jen.Err()).Op("=").Id("step").Dot("FreshID").Call(), jen.Return(jen.Err()))),
-			jen.Return(jen.Id("id"), jen.Err())))
-	})
-}
 
 // procedural writes a statement that only a procedure has.
 func (b *body) procedural(s ir.Stmt) []jen.Code {
 	switch s := s.(type) {
+	case *ir.Pause:
+		return b.hold()
 	case *ir.Yield:
 		return one(jen.If(jen.Err().Op(":=").Id("ctx").Dot("Err").Call(), jen.Err().Op("!=").Nil()).Block(b.fail(jen.Err())))
 	case *ir.Call:
@@ -187,49 +154,4 @@ func (b *body) async(arm ir.Arm) []jen.Code {
 
 func (b *body) request(call *ir.Call) jen.Code {
 	return b.requester(b.byName[call.Callee]).Call(b.arguments(call)...)
-}
-
-func (b *body) quorum(q *ir.Quorum) []jen.Code {
-	code, need := b.need(q.Need)
-	outer, panics := b.scopes, b.panics
-	b.scopes, b.panics = newNamespace(outer), true
-	number := b.scopes.take("replica")
-	start := slices.Concat(one(b.declare(q.Replica).Op(":=").Add(b.typ(q.Replica.Type)).Call(jen.Id(number))), b.inline(prepared(q.Arm)))
-	arm := jen.Func().Params(jen.Id(number).Int()).Add(runtime("Call")).Types(b.replyType(b.byName[q.Arm.Call.Callee])).
-		Block(append(start, jen.Return(b.request(q.Arm.Call)))...)
-	b.scopes, b.panics = outer, panics
-	call := runtime("Quorum").Call(jen.Id("ctx"), client(), need, arm)
-
-	lap := prune(slices.Concat(q.Arm.Before, q.Arm.After, q.Body))
-	if len(lap) == 0 {
-		return append(code, jen.If(jen.List(jen.Id("_"), jen.Err()).Op(":=").Add(call), jen.Err().Op("!=").Nil()).Block(b.fail(jen.Err())))
-	}
-	replies, used, clause := b.scopes.take("replies"), b.usedBy(lap), jen.Null()
-	var bind []jen.Code
-	laps := b.within(&target{}, lap, func() {
-		reply := b.scopes.take("reply")
-		take := func(v *ir.Var, value jen.Code) {
-			if used[v] {
-				bind, clause = append(bind, b.declare(v).Op(":=").Add(value)), jen.List(jen.Id("_"), jen.Id(reply)).Op(":=")
-			}
-		}
-		take(q.Replica, b.typ(q.Replica.Type).Call(jen.Id(reply).Dot("Replica")))
-		results := b.kept(q.Arm.Call)
-		for i, result := range results {
-			take(result, replyPart(jen.Id(reply).Dot("Value"), results, i))
-		}
-	})
-	return append(code, jen.List(jen.Id(replies), jen.Err()).Op(":=").Add(call), b.failOnError(), jen.For(clause.Range().Id(replies)).Block(append(bind, laps...)...))
-}
-
-// need computes how many replies a quorum waits for.
-func (b *body) need(fn *ir.Func) (code []jen.Code, need jen.Code) {
-	list := b.simplify(fn, fn.Body)
-	if exit, ok := list[0].(*ir.Note); ok {
-		return nil, b.expr(exit.Args[0])
-	}
-	inner := b.newBody(b.fn, nil)
-	inner.code, inner.used, inner.results, inner.fails, inner.panics, inner.scopes = list, b.usedBy(list), fn.Results, false, true, newNamespace(b.scopes)
-	name := b.scopes.take("need")
-	return one(jen.Id(name).Op(":=").Func().Params().Int().Block(inner.statements()...).Call()), jen.Id(name)
 }

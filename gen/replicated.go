@@ -14,9 +14,8 @@ func (g *generator) parts(part ir.Part) []*ir.Func {
 
 // replicated writes one member's replica of a replicated type.
 func (g *generator) replicated() (doc string) {
-	g.ownerName = g.names.take("Service")
 	g.methods.take("replica")
-	host, delivery := g.names.take("Host"), g.Proof.Replicated.Settings.Delivery.Text
+	host, delivery := g.hostName, g.Proof.Replicated.Settings.Delivery.Text
 	g.add(apiSection, g.ownerName+" is one member's replica, for any number of goroutines. Each key is an instance of the model of its own.",
 		jen.Type().Id(g.ownerName).Struct(jen.Id("replica").Op("*").Add(runtime("Replica")).Types(jen.Id(g.stateName))))
 

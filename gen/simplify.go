@@ -9,6 +9,9 @@ import (
 // returning is a return statement. The IR has none, so a note stands in.
 func returning(values []ir.Expr) ir.Stmt { return &ir.Note{Kind: ir.Returned, Args: values} }
 
+// discarding computes a value only for the panic that it may raise. A cover stands in, as nothing else here makes one.
+func discarding(value ir.Expr) ir.Stmt { return &ir.Cover{Value: value} }
+
 // simplify turns a function's body into the shape that a person would give it:
 // returns in place of jumps, if-else in place of blocks, and no variable that nothing reads.
 func (g *generator) simplify(fn *ir.Func, body []ir.Stmt) []ir.Stmt {
@@ -23,7 +26,11 @@ func (g *generator) simplify(fn *ir.Func, body []ir.Stmt) []ir.Stmt {
 		body = append(body[:len(body)-1], ir.Rewrite(last.Body, func(s ir.Stmt) ([]ir.Stmt, bool) { return []ir.Stmt{exit}, breaks(s, last.Label) })...)
 	}
 	body = slices.Concat(ir.Declare(results, nil), body, []ir.Stmt{exit})
-	return everyList(prune(everyList(body, unblock, foldReturns)), declareLate)
+	body = prune(everyList(body, unblock, foldReturns))
+	if fn.Role == ir.Action || fn.Role == ir.Helper { // only a step turns a panic into an error
+		body = everyList(body, g.dropNativeChecks)
+	}
+	return everyList(body, declareLate)
 }
 
 // splitLoop turns a loop over all structs or arrays into one loop for each of their parts.
@@ -47,18 +54,16 @@ func splitLoop(s ir.Stmt) ([]ir.Stmt, bool) {
 	return ir.Rewrite(body, splitLoop), true
 }
 
-// The checks that Go makes by itself.
-var nativePanics = []string{"index out of range", "division by zero", "negative shift amount", "PopFront of an empty sequence"}
-
 func (g *generator) dropIdle(s ir.Stmt) ([]ir.Stmt, bool) {
 	switch s := s.(type) {
 	case *ir.Assert:
-		return nil, isTrue(s.Cond) || s.Cause == ir.Panic && !isFalse(s.Cond) && slices.Contains(nativePanics, s.Text)
+		return nil, isTrue(s.Cond)
 	case *ir.Assume:
 		return nil, isTrue(s.Cond)
 	case *ir.Assign:
-		root, _ := ir.Root(s.Targets[0])
-		return nil, len(s.Targets) == 1 && isRef(s.Targets[0], root) && isRef(s.Values[0], root)
+		return nil, slices.EqualFunc(s.Targets, s.Values, same)
+	case *ir.Let:
+		return nil, isRef(s.Value, s.Var)
 	case *ir.Call:
 		return nil, g.isGhost(g.byName[s.Callee])
 	case *ir.Ensures:
@@ -188,10 +193,21 @@ func foldReturns(list []ir.Stmt) []ir.Stmt {
 		root, _ := ir.Root(target)
 		return !root.State && isRef(target, root) && isRef(value, root)
 	}
-	if assigns && returns && slices.EqualFunc(assign.Targets, exit.Args, isLocal) {
+	if assigns && returns && slices.EqualFunc(assign.Targets, exit.Args, isLocal) && !changesSeq(assign.Values[0]) {
 		return append(slices.Clip(list[:len(list)-2]), returning(assign.Values))
 	}
 	return list
+}
+
+// changesSeq reports whether a value is one that Go can only write as a statement.
+func changesSeq(e ir.Expr) bool {
+	switch e := e.(type) {
+	case *ir.Unary:
+		return e.Op == ir.OpRest
+	case *ir.Binary:
+		return e.Op == ir.OpAppend
+	}
+	return false
 }
 
 // declareLate moves the declaration of a zero down to its first use, and joins it with that if it is an assignment.

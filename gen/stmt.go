@@ -3,7 +3,6 @@ package gen
 import (
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/dave/jennifer/jen"
@@ -27,6 +26,7 @@ type body struct {
 	panics       bool      // it has no way to return one
 	usesStep     bool
 	inHeader     bool
+	hasErr       bool     // err is declared already, by the code that takes the linear values
 	beforeReturn jen.Code // if set, comes before each return with no error
 	key          string   // in a client's method, the parameter that names the instance
 }
@@ -68,16 +68,7 @@ func (g *generator) usedBy(code []ir.Stmt) ir.VarSet {
 		}
 	}
 	ir.Walk(code, func(s ir.Stmt) {
-		operands := ir.Operands(s)
-		switch s := s.(type) {
-		case *ir.Assign:
-			operands = slices.Concat(s.Targets, s.Values)
-		case *ir.Each:
-			if s.KeysOf != nil {
-				operands = []ir.Expr{s.KeysOf}
-			}
-		}
-		for _, e := range operands {
+		for _, e := range mentions(s) {
 			visit(e)
 		}
 	})
@@ -90,6 +81,8 @@ func (b *body) declare(v *ir.Var) *jen.Statement {
 	switch _, called := b.byName[wanted]; {
 	case strings.Contains(wanted, "Now["):
 		wanted = "now"
+	case (called || strings.ContainsAny(wanted, "[(")) && v.Type.Scalar() && !isNamed(v.Type):
+		wanted = "value"
 	case called || strings.ContainsAny(wanted, "[(") || b.names.has(lowerFirst(wanted)) && isNamed(v.Type):
 		wanted = b.word(v.Type)
 	}
@@ -164,8 +157,11 @@ func (b *body) nested(list []ir.Stmt, open func()) []jen.Code {
 	return b.inline(list)
 }
 
-func (b *body) inline(list []ir.Stmt) (code []jen.Code) {
-	for i, s := range list {
+func (b *body) inline(list []ir.Stmt) []jen.Code { return b.inlineFirst(len(list), list) }
+
+// inlineFirst writes the first n statements of a list. The others may still assign what those copy.
+func (b *body) inlineFirst(n int, list []ir.Stmt) (code []jen.Code) {
+	for i, s := range list[:n] {
 		if let, ok := s.(*ir.Let); !ok || !b.alias(let, list[i+1:]) {
 			code = append(code, b.stmt(s)...)
 		}
@@ -198,6 +194,8 @@ func (b *body) stmt(s ir.Stmt) []jen.Code {
 		return one(b.declare(s.Var).Op(":=").Add(value))
 	case *ir.Assign:
 		return one(b.assign(s))
+	case *ir.Cover:
+		return one(jen.Id("_").Op("=").Add(b.expr(s.Value)))
 	case *ir.If:
 		return one(b.branch(s))
 	case *ir.Assert:
@@ -274,50 +272,4 @@ func (b *body) branch(s *ir.If) *jen.Statement {
 		code.Else().Block(b.nested(s.Else, nil)...)
 	}
 	return code
-}
-
-func (b *body) fresh(s *ir.Fresh) []jen.Code {
-	if !b.used[s.Var] {
-		return nil
-	}
-	id := b.scopes.take("id")
-	return []jen.Code{
-		jen.List(jen.Id(id), jen.Err()).Op(":=").Add(b.step()).Dot("FreshID").Call(), b.failOnError(),
-		b.declare(s.Var).Op(":=").Add(b.typ(s.Var.Type)).Call(jen.Id(id)),
-	}
-}
-
-// choice picks among the values that the proof has tried. If the step then has to wait, the runtime tries the others.
-func (b *body) choice(s *ir.Choose, t *ir.Type) *jen.Statement {
-	now, pick := jen.Qual("time", "Now").Call().Dot("UnixNano").Call(), jen.Qual("math/rand/v2", "IntN")
-	if b.fn.Role != ir.Procedure {
-		now, pick = b.step().Dot("Now").Call(), b.step().Dot("Choose")
-	}
-	var items []jen.Code
-	switch domain := b.Scope.Domain(t); {
-	case s.Clock:
-		return b.typ(t).Call(now)
-	case t == b.cluster:
-		return b.typ(t).Call(pick.Call(b.members()))
-	case t.Kind == ir.KindBool:
-		return b.typ(t).Call(pick.Call(jen.Lit(2)).Op("==").Lit(1))
-	case t.Scalar() && domain.List == nil && domain.First == 0:
-		return b.typ(t).Call(pick.Call(jen.Lit(domain.Count)))
-	case t.Scalar() && domain.List == nil:
-		return b.constant(t, domain.At(0)).Op("+").Add(b.typ(t)).Call(pick.Call(jen.Lit(domain.Count)))
-	case t.Scalar():
-		for _, value := range domain.List {
-			items = append(items, b.constant(t, value))
-		}
-		return jen.Index().Add(b.typ(t)).Values(items...).Index(pick.Call(jen.Lit(domain.Count)))
-	case t.Kind == ir.KindMap || t.Kind == ir.KindSeq:
-		refuse(s.Pos, "running code does not choose a whole %s; make it a parameter, or choose member by member", t.Name)
-	}
-	for range t.Len {
-		items = append(items, b.choice(s, t.Elem))
-	}
-	for _, field := range t.Fields {
-		items = append(items, jen.Id(field.Name).Op(":").Add(b.choice(s, field.Type)))
-	}
-	return b.typ(t).Values(items...)
 }

@@ -33,7 +33,7 @@ func (g *generator) survey() {
 		}
 	}
 	for _, fn := range append(slices.Clip(g.funcs), g.init) {
-		g.surveySizes(fn.Body)
+		g.surveySizes(slices.Concat(g.requirements(fn), fn.Body))
 		if fn.At != nil && g.cluster == nil && g.Scope[g.at].Exact {
 			g.bounded[g.at] = g.Scope[g.at].Count
 		}
@@ -53,7 +53,7 @@ func (g *generator) surveySizes(body []ir.Stmt) {
 			g.needAll(each.Pos, each.Var.Type)
 		}
 	}
-	ir.WalkExprs(body, func(s ir.Stmt, e ir.Expr) {
+	walkExprs(body, func(s ir.Stmt, e ir.Expr) {
 		if count, ok := e.(*ir.Count); ok {
 			g.needAll(s.Position(), count.Of)
 		}

@@ -1,7 +1,6 @@
 package gen
 
 import (
-	"go/token"
 	"go/types"
 	"slices"
 	"strconv"
@@ -28,10 +27,7 @@ func (g *generator) typ(t *ir.Type) *jen.Statement {
 	if !isNamed(t) {
 		return g.underlying(t)
 	}
-	if g.declared[t] == "" {
-		g.declared[t] = g.names.take(identifier(t.Name))
-	}
-	name := g.declared[t]
+	name := g.typeName(t)
 	if key := (role{t, "type"}); g.declared[key] == "" && name != g.stateName {
 		g.declared[key] = name
 		g.add(typesSection, name+" is the model's type "+t.Name+".", jen.Type().Id(name).Add(g.underlying(t)))
@@ -47,11 +43,7 @@ func (g *generator) typ(t *ir.Type) *jen.Statement {
 }
 
 func (g *generator) constantName(t *ir.Type, name string) *jen.Statement {
-	key := constantOf{t, name}
-	if g.declared[key] == "" {
-		g.declared[key] = g.names.take(name)
-	}
-	return jen.Id(g.declared[key])
+	return jen.Id(g.declared[constantOf{t, name}])
 }
 
 func (g *generator) underlying(t *ir.Type) *jen.Statement {
@@ -71,7 +63,7 @@ func (g *generator) underlying(t *ir.Type) *jen.Statement {
 	}
 	var fields []jen.Code
 	for _, field := range t.Fields {
-		fields = append(fields, jen.Id(field.Name).Add(g.typ(field.Type)))
+		fields = append(fields, jen.Id(g.fieldName(t, field)).Add(g.typ(field.Type)))
 	}
 	return jen.Struct(fields...)
 }
@@ -138,7 +130,7 @@ func (g *generator) constant(t *ir.Type, v ir.Value) *jen.Statement {
 		case t.Kind != ir.KindStruct:
 			items = append(items, g.constant(t.Elem, item))
 		case !isZero(t.Fields[i].Type, item):
-			items = append(items, jen.Id(t.Fields[i].Name).Op(":").Add(g.constant(t.Fields[i].Type, item)))
+			items = append(items, jen.Id(g.fieldName(t, t.Fields[i])).Op(":").Add(g.constant(t.Fields[i].Type, item)))
 		}
 	}
 	switch {
@@ -171,7 +163,7 @@ func (g *generator) cloner(t *ir.Type) *jen.Statement {
 		var body []jen.Code
 		for _, field := range t.Fields {
 			if holdsMap(field.Type) {
-				body = append(body, jen.Id("v").Dot(field.Name).Op("=").Add(g.clone(field.Type, jen.Id("v").Dot(field.Name))))
+				body = append(body, jen.Id("v").Dot(g.fieldName(t, field)).Op("=").Add(g.clone(field.Type, jen.Id("v").Dot(g.fieldName(t, field)))))
 			}
 		}
 		if t.Kind == ir.KindArray {
@@ -195,12 +187,4 @@ func (g *generator) stateType(doc string) *ir.Type {
 	g.declared[t] = g.stateName
 	g.add(actionsSection, g.stateName+" is "+doc+".", jen.Type().Id(g.stateName).Add(g.underlying(t)))
 	return t
-}
-
-// exported is the name of an entry point's method.
-func exported(name string) string {
-	if name = upperFirst(name); !token.IsExported(name) {
-		return "Do" + name
-	}
-	return name
 }

@@ -42,6 +42,10 @@ func genCommand(ctx context.Context, s *session) *cobra.Command {
 }
 
 func (s *session) compareCode(ctx context.Context, paths []string, out string) {
+	remedy := "movercheck gen"
+	if out != "" {
+		remedy += " --out " + out
+	}
 	for _, path := range paths {
 		file, err := check.Code(ctx, path, out)
 		if s.failed(err) {
@@ -54,7 +58,7 @@ func (s *session) compareCode(ctx context.Context, paths []string, out string) {
 		if current {
 			fmt.Printf("%s: up to date\n", diag.Shorten(file.Path))
 		} else {
-			fmt.Printf("%s: stale; run movercheck gen %s\n", diag.Shorten(file.Path), path)
+			fmt.Printf("%s: stale; run %s %s\n", diag.Shorten(file.Path), remedy, path)
 			s.status = exitFor[obligation.Refuted]
 		}
 	}

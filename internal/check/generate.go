@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -18,7 +19,12 @@ import (
 
 // Code makes the generated code of a proof, for the folder out or else the
 // proof's own. It checks no claim and writes nothing.
-func Code(ctx context.Context, path, out string) (_ *genfile.File, err error) {
+func Code(ctx context.Context, path, out string) (*genfile.File, error) {
+	return CodeFrom(ctx, &front.Loader{}, path, out)
+}
+
+// CodeFrom is Code with a loader that proofs of one model can share.
+func CodeFrom(ctx context.Context, loader *front.Loader, path, out string) (_ *genfile.File, err error) {
 	defer recoverInto(&err)
 	source, err := prooffile.Read(path)
 	if err != nil {
@@ -31,7 +37,6 @@ func Code(ctx context.Context, path, out string) (_ *genfile.File, err error) {
 	if err != nil {
 		return nil, err
 	}
-	var loader front.Loader
 	r := request(source)
 	model, err := loader.Load(ctx, r)
 	if err != nil {
@@ -57,7 +62,7 @@ func Code(ctx context.Context, path, out string) (_ *genfile.File, err error) {
 		}
 	}
 	file.Digest = digest(model, source)
-	return file, ctx.Err()
+	return file, cmp.Or(ctx.Err(), file.Fits())
 }
 
 // withoutClaims forgets what a search of the real actions has not shown.

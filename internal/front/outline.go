@@ -17,11 +17,29 @@ func (l *lowerer) apply(e *ast.CallExpr, fn *function) ir.Expr {
 		l.helpers[fn] = nil // a recursive call is inlined, and so refused
 		l.helpers[fn] = l.outline(fn)
 	}
-	if l.helpers[fn] == nil {
+	// Only an action's panic becomes an error by itself. Elsewhere the checks have to be in the open.
+	helper := l.helpers[fn]
+	if helper == nil || MayPanic(helper) && l.role != ir.Action {
 		return nil
 	}
 	_, list := l.arguments(e, fn)
-	return &ir.Apply{Helper: l.helpers[fn], Args: l.operands(list...)}
+	call := &ir.Apply{Helper: helper, Args: l.operands(list...)}
+	if !MayPanic(helper) {
+		return call
+	}
+	// An expression may be moved or dropped, and a panic may not.
+	result := &ir.Var{Name: l.text(e), Type: call.Type(), Pos: l.position(e.Pos())}
+	l.unnamed[result] = true
+	l.emit(&ir.Let{At: l.atNode(e), Var: result, Value: call})
+	return ir.Read(result)
+}
+
+// MayPanic reports whether a kept helper may panic. Each call of such a one is the whole value of a Let.
+func MayPanic(helper *ir.Func) bool {
+	return ir.Has[*ir.Assert](helper.Body) || slices.ContainsFunc(ir.Find[*ir.Let](helper.Body), func(let *ir.Let) bool {
+		call, ok := let.Value.(*ir.Apply)
+		return ok && MayPanic(call.Helper)
+	})
 }
 
 // outline lowers a helper on its own. It returns nil unless that is a function
@@ -58,7 +76,9 @@ func (b *builder) outline(fn *function) (helper *ir.Func) {
 		l.bindResults(helper.Results)
 		l.statements(fn.decl.Body.List)
 	}))
-	pure := firstImpure(helper.Body) == nil && !slices.ContainsFunc(helper.Params, func(v *ir.Var) bool { return v.Type == b.state.Of })
+	pure := firstImpure(helper.Body) == nil && !slices.ContainsFunc(helper.Params, func(v *ir.Var) bool {
+		return v.Type == b.state.Of || holdsMap(v.Type) // Go shares a map with the caller
+	})
 	ir.Walk(helper.Body, func(s ir.Stmt) {
 		each, loops := s.(*ir.Each)
 		assert, asserts := s.(*ir.Assert)

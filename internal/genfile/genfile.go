@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"go/parser"
 	"go/token"
 	"io/fs"
 	"os"
@@ -25,6 +24,8 @@ type File struct {
 	Package string
 	Source  []byte
 	Digest  string // of what it was made from
+
+	neighbours neighbours
 }
 
 // For picks the file for a proof: in the folder out, or the one that the proof
@@ -39,12 +40,19 @@ func For(proof *prooffile.Proof, out string) (*File, error) {
 	if err != nil {
 		return nil, f.fault(err)
 	}
-	if model, err := os.Stat(filepath.Join(proof.ModelDir, proof.Model.Text)); err == nil {
+	modelDir := proof.Model.Text
+	if !filepath.IsAbs(modelDir) {
+		modelDir = filepath.Join(proof.ModelDir, modelDir)
+	}
+	if model, err := os.Stat(modelDir); err == nil {
 		if target, err := os.Stat(dir); err == nil && os.SameFile(model, target) {
 			return nil, diag.Errorf(diag.Pos{File: dir}, "the generated code declares the model's types again, so it needs a folder other than the model's")
 		}
 	}
-	if f.Package = cmp.Or(packageIn(dir), letters(filepath.Base(dir))); !token.IsIdentifier(f.Package) {
+	// A new package main would have no func main, and so would not build.
+	f.neighbours = readNeighbours(dir)
+	present := f.neighbours.packageName()
+	if f.Package = cmp.Or(present, letters(filepath.Base(dir))); !token.IsIdentifier(f.Package) || f.Package == "main" && present == "" {
 		return nil, diag.Errorf(diag.Pos{File: dir}, "this folder's name makes no name for a package; choose another")
 	}
 	_, err = f.existing()
@@ -58,20 +66,6 @@ func letters(text string) string {
 		}
 		return -1
 	}, strings.ToLower(text)), "0123456789")
-}
-
-// packageIn is the package of the Go files that are in a folder already, if any.
-func packageIn(dir string) string {
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		if file := entry.Name(); file != name && strings.HasSuffix(file, ".go") && !strings.HasSuffix(file, "_test.go") {
-			parsed, err := parser.ParseFile(token.NewFileSet(), filepath.Join(dir, file), nil, parser.PackageClauseOnly|parser.ParseComments)
-			if err == nil && (len(parsed.Comments) == 0 || parsed.Comments[0].List[0].Text != "//go:build ignore") {
-				return parsed.Name.Name
-			}
-		}
-	}
-	return ""
 }
 
 func (f *File) fault(err error) error {

@@ -1,0 +1,3 @@
+package abd
+
+//go:generate go run github.com/movercheck/movercheck/cmd/movercheck gen ../proofs/abd.yaml
