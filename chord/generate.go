@@ -1,3 +1,3 @@
-package chord
+package chord //nolint:revive // service.gen.go has the package comment
 
 //go:generate go run github.com/movercheck/movercheck/cmd/movercheck gen ../proofs/chord.yaml

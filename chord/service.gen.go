@@ -156,22 +156,15 @@ func start(replica ID, ring actions.Set[ID]) (state, error) {
 	if ring.Len() <= 0 {
 		return state{}, fmt.Errorf("%w: Start does not allow this configuration", service.ErrGate)
 	}
-	fingers := map[ID][3]ID{}
+	fingers2 := map[ID][3]ID{}
 	for n := range ID(8) {
 		if ring.Has(n) {
-			var table [3]ID
-			for i := range 3 {
-				if i < 0 {
-					return state{}, fmt.Errorf("%w: negative shift amount", service.ErrGate)
-				}
-				table[i] = first(ring, n+ID(1)<<i, 1)
-			}
-			fingers[n] = table
+			fingers2[n] = fingers(ring, n)
 		}
 	}
 	var triggered actions.Set[ID]
 	inbox := map[Slot]Message{}
-	return state{Fingers: fingers[replica], Inbox: maps.Clone(inbox), Triggered: triggered}, nil
+	return state{Fingers: fingers2[replica], Inbox: maps.Clone(inbox), Triggered: triggered}, nil
 }
 
 // deliver is the model's action Deliver, in chord.go.
@@ -211,6 +204,15 @@ func first(ring actions.Set[ID], from, id ID) ID {
 		}
 	}
 	return 0
+}
+
+// fingers is the model's helper fingers, in chord.go.
+func fingers(ring actions.Set[ID], n ID) [3]ID {
+	var table [3]ID
+	for i := range 3 {
+		table[i] = first(ring, n+ID(1)<<i, 1)
+	}
+	return table
 }
 
 // between is the model's helper between, in chord.go.

@@ -138,11 +138,7 @@ func (b *body) through(a step, takesState bool, run func(step jen.Code) *jen.Sta
 	if len(results) == 0 {
 		return one(jen.Return(ran))
 	}
-	assign := ":="
-	if b.hasErr {
-		assign = "="
-	}
-	return append(code, jen.Err().Op(assign).Add(ran), jen.Return(append(slices.Clip(results), jen.Err())...))
+	return append(code, jen.Err().Op(b.setErr()).Add(ran), jen.Return(append(slices.Clip(results), jen.Err())...))
 }
 
 // handler declares the function that takes a request or a message apart, and runs its action.

@@ -123,3 +123,45 @@ func (b *body) each(s *ir.Each, t *target) jen.Code {
 	})
 	return t.labelled(jen.For(clause.Range().Add(over)).Block(code...))
 }
+
+// branch writes an if, or a switch for a long chain of them.
+func (b *body) branch(s *ir.If) *jen.Statement {
+	chain := []*ir.If{s}
+	for len(s.Else) == 1 {
+		next, chains := s.Else[0].(*ir.If)
+		if !chains {
+			break
+		}
+		chain, s = append(chain, next), next
+	}
+	if len(chain)+min(len(s.Else), 1) > 2 {
+		return b.cases(chain, s.Else)
+	}
+	code := jen.Null()
+	for i, link := range chain {
+		if i > 0 {
+			code.Else()
+		}
+		code.If(b.header(link.Cond)).Block(b.nested(link.Then, nil)...)
+	}
+	if len(s.Else) > 0 {
+		code.Else().Block(b.nested(s.Else, nil)...)
+	}
+	return code
+}
+
+// cases makes each case a target, so that a jump out of it takes a label.
+func (b *body) cases(chain []*ir.If, otherwise []ir.Stmt) *jen.Statement {
+	var cases []jen.Code
+	for _, link := range chain {
+		test := b.expr(link.Cond)
+		if link.Cond.Type() != ir.Bool {
+			test = jen.Bool().Call(test)
+		}
+		cases = append(cases, jen.Case(test).Block(b.within(&target{}, link.Then, nil)...))
+	}
+	if len(otherwise) > 0 {
+		cases = append(cases, jen.Default().Block(b.within(&target{}, otherwise, nil)...))
+	}
+	return jen.Switch().Block(cases...)
+}

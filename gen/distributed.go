@@ -87,7 +87,7 @@ func (g *generator) invokeRemotely(b *body) []jen.Code {
 	call := runtime("Do").Call(jen.Id("ctx"), client(), g.requester(fn).Call(args...))
 	switch len(b.results) {
 	case 0:
-		return []jen.Code{jen.List(jen.Id("_"), jen.Err()).Op(":=").Add(call), jen.Return(jen.Err())}
+		return []jen.Code{jen.List(jen.Id("_"), jen.Err()).Op(b.setErr()).Add(call), jen.Return(jen.Err())}
 	case 1:
 		return one(jen.Return(call))
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
-	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/ir"
 )
 
@@ -17,43 +16,7 @@ var operators = map[ir.Op]token.Token{
 	ir.OpShl: token.SHL, ir.OpShr: token.SHR,
 }
 
-var opposites = map[ir.Op]ir.Op{ir.OpEq: ir.OpNe, ir.OpNe: ir.OpEq, ir.OpLt: ir.OpGe, ir.OpGe: ir.OpLt, ir.OpGt: ir.OpLe, ir.OpLe: ir.OpGt}
-
 var setMethods = map[ir.Op]string{ir.OpSubset: "SubsetOf", ir.OpUnion: "Union", ir.OpMinus: "Minus"}
-
-// normal computes what is constant, since Go's constants do not wrap, and pushes negations inwards.
-func (b *body) normal(e ir.Expr) ir.Expr {
-	varies := false
-	ir.WalkExpr(e, func(part ir.Expr) {
-		switch part := part.(type) {
-		case *ir.Ref, *ir.Apply:
-			varies = true
-		case *ir.Count:
-			varies = varies || b.cluster != nil && part.Of.Contains(b.cluster)
-		}
-	})
-	if !varies {
-		result := ir.NewVar("value", e.Type())
-		compute := &ir.Func{Results: []*ir.Var{result}, Body: []ir.Stmt{ir.Set(ir.Read(result), e)}}
-		return &ir.Const{Of: e.Type(), Value: eval.Outcomes(b.Scope, nil, compute, nil, nil)[0].Results[0]}
-	}
-	not, ok := e.(*ir.Unary)
-	if !ok || not.Op != ir.OpNot {
-		return e
-	}
-	switch x := not.X.(type) {
-	case *ir.Unary:
-		return b.normal(x.X)
-	case *ir.Binary:
-		if op, compares := opposites[x.Op]; compares {
-			return &ir.Binary{Op: op, X: x.X, Y: x.Y}
-		}
-		if op, joins := map[ir.Op]ir.Op{ir.OpAnd: ir.OpOr, ir.OpOr: ir.OpAnd}[x.Op]; joins {
-			return &ir.Binary{Op: op, X: ir.Not(x.X), Y: ir.Not(x.Y)}
-		}
-	}
-	return e
-}
 
 // expr writes an expression for a place that gives a constant its type.
 func (b *body) expr(e ir.Expr) *jen.Statement { return b.operand(e, token.LowestPrec) }

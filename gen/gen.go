@@ -7,12 +7,9 @@
 package gen
 
 import (
-	"bytes"
-	"fmt"
 	"slices"
 
 	"github.com/dave/jennifer/jen"
-	"golang.org/x/tools/imports"
 
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/ghost"
@@ -154,28 +151,4 @@ func (g *generator) isEntry(fn *ir.Func) bool { return slices.Contains(g.Proof.R
 // add puts a declaration in the file, under its comment if it has one.
 func (g *generator) add(to section, comment string, declaration jen.Code) {
 	g.sections[to] = append(g.sections[to], commented(comment).Add(declaration))
-}
-
-func (g *generator) render(doc string) ([]byte, error) {
-	file := jen.NewFile(g.Package)
-	for _, line := range slices.Concat([]string{Marker, "//"}, g.Header) {
-		file.HeaderComment(oneLine(line))
-	}
-	for _, line := range wrap("Package " + g.Package + " " + doc) {
-		file.PackageComment(line)
-	}
-	file.ImportNames(map[string]string{servicePath: "service", wirePath: "wire", actionsPath: "actions", "math/rand/v2": "rand"})
-	for _, declaration := range slices.Concat(g.sections[:]...) {
-		file.Add(declaration).Line()
-	}
-	var source bytes.Buffer
-	if err := file.Render(&source); err != nil {
-		return nil, fmt.Errorf("the generated code is malformed: %w", err)
-	}
-	return tidyImports(source.Bytes())
-}
-
-// tidyImports puts the standard library's imports in a group of their own.
-func tidyImports(source []byte) ([]byte, error) {
-	return imports.Process("", source, &imports.Options{Comments: true, TabIndent: true, TabWidth: 8, FormatOnly: true})
 }

@@ -26,6 +26,14 @@ func (b *body) supplyIDs() (code []jen.Code) {
 	return code
 }
 
+// setErr is the operator that sets err alone, at the top of a method.
+func (b *body) setErr() string {
+	if b.hasErr {
+		return "="
+	}
+	return ":="
+}
+
 // passesOn reports whether the code of a method mentions a parameter.
 func (b *body) passesOn(param *ir.Var) bool {
 	if b.fn.Role == ir.Procedure {

@@ -149,7 +149,8 @@ func (b *body) async(arm ir.Arm) []jen.Code {
 	if b.byName[arm.Call.Callee].At != nil {
 		return append(code, runtime("Async").Call(client(), b.request(arm.Call)))
 	}
-	return append(code, jen.Go().Add(b.methodCall(arm.Call, jen.Qual("context", "WithoutCancel").Call(jen.Id("ctx")))))
+	return append(code, jen.Go().Add(b.methodCall(arm.Call, jen.Qual("context", "WithoutCancel").Call(jen.Id("ctx")))).
+		Comment("//nolint:errcheck // it lands later or never"))
 }
 
 func (b *body) request(call *ir.Call) jen.Code {

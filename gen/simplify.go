@@ -101,6 +101,7 @@ func everyList(body []ir.Stmt, passes ...func([]ir.Stmt) []ir.Stmt) []ir.Stmt {
 	body = slices.Clone(body)
 	for i, s := range body {
 		inner := func(list []ir.Stmt) []ir.Stmt { return everyList(list, passes...) }
+		arm := func(a ir.Arm) ir.Arm { return ir.Arm{Before: inner(a.Before), Call: a.Call, After: inner(a.After)} }
 		switch s := s.(type) {
 		case *ir.If:
 			body[i] = &ir.If{At: s.At, Cond: s.Cond, Then: inner(s.Then), Else: inner(s.Else)}
@@ -114,8 +115,16 @@ func everyList(body []ir.Stmt, passes ...func([]ir.Stmt) []ir.Stmt) []ir.Stmt {
 			body[i] = &each
 		case *ir.Quorum:
 			quorum := *s
-			quorum.Body = inner(s.Body)
+			quorum.Arm, quorum.Body = arm(s.Arm), inner(s.Body)
 			body[i] = &quorum
+		case *ir.Async:
+			body[i] = &ir.Async{At: s.At, Arm: arm(s.Arm)}
+		case *ir.Parallel:
+			parallel := &ir.Parallel{At: s.At}
+			for _, a := range s.Arms {
+				parallel.Arms = append(parallel.Arms, arm(a))
+			}
+			body[i] = parallel
 		}
 	}
 	for _, pass := range passes {

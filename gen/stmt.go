@@ -260,16 +260,3 @@ func (b *body) failUnless(cond ir.Expr, err jen.Code) []jen.Code {
 func (b *body) failOnError() jen.Code {
 	return jen.If(jen.Err().Op("!=").Nil()).Block(b.fail(jen.Err()))
 }
-
-func (b *body) branch(s *ir.If) *jen.Statement {
-	code := jen.If(b.header(s.Cond)).Block(b.nested(s.Then, nil)...)
-	if len(s.Else) == 1 {
-		if next, chains := s.Else[0].(*ir.If); chains {
-			return code.Else().Add(b.branch(next))
-		}
-	}
-	if len(s.Else) > 0 {
-		code.Else().Block(b.nested(s.Else, nil)...)
-	}
-	return code
-}

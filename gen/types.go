@@ -1,7 +1,6 @@
 package gen
 
 import (
-	"go/types"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,13 +10,16 @@ import (
 	"github.com/movercheck/movercheck/internal/ir"
 )
 
+// basicTypes is Go's own scalars, as the IR spells them. A model may call a type of its own byte, or max.
+var basicTypes = strings.Fields("bool string int int8 int16 int32 int64 uint uint8 uint16 uint32 uint64 uintptr")
+
 // isNamed reports whether the generated code declares the type.
 func isNamed(t *ir.Type) bool {
 	switch {
 	case t.IsSet || t.Kind == ir.KindSeq:
 		return false
 	case t.Scalar():
-		return types.Universe.Lookup(t.Name) == nil
+		return !slices.Contains(basicTypes, t.Name)
 	}
 	return t.Kind == ir.KindStruct || !strings.HasPrefix(t.Name, "[") && !strings.HasPrefix(t.Name, "map[")
 }
@@ -48,7 +50,7 @@ func (g *generator) constantName(t *ir.Type, name string) *jen.Statement {
 
 func (g *generator) underlying(t *ir.Type) *jen.Statement {
 	switch {
-	case t.Scalar() && !isNamed(t):
+	case t.Scalar() && !isNamed(t) && t.Name != "uintptr":
 		return jen.Id(t.Name)
 	case t.Scalar():
 		return jen.Id(basicName(t))

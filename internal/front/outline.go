@@ -76,6 +76,7 @@ func (b *builder) outline(fn *function) (helper *ir.Func) {
 		l.bindResults(helper.Results)
 		l.statements(fn.decl.Body.List)
 	}))
+	helper.Body = ir.Rewrite(helper.Body, func(s ir.Stmt) ([]ir.Stmt, bool) { return nil, l.checksCounter(s) })
 	pure := firstImpure(helper.Body) == nil && !slices.ContainsFunc(helper.Params, func(v *ir.Var) bool {
 		return v.Type == b.state.Of || holdsMap(v.Type) // Go shares a map with the caller
 	})
@@ -92,4 +93,19 @@ func (b *builder) outline(fn *function) (helper *ir.Func) {
 		return nil
 	}
 	return helper
+}
+
+// checksCounter reports whether s only asserts that a loop's counter is not negative, as a shift by it does.
+func (l *lowerer) checksCounter(s ir.Stmt) bool {
+	assert, ok := s.(*ir.Assert)
+	if !ok {
+		return false
+	}
+	cond, ok := assert.Cond.(*ir.Binary)
+	if !ok || cond.Op != ir.OpGe {
+		return false
+	}
+	counter, isVar := cond.X.(*ir.Ref)
+	least, isConstant := cond.Y.(*ir.Const)
+	return isVar && isConstant && l.below[counter.Var] > 0 && least.Value.Int == 0
 }

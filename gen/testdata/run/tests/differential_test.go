@@ -56,7 +56,11 @@ func compare[State any](t *testing.T, code generated) {
 
 			random = rand.New(rand.NewPCG(seed, 0))
 			must(t, code.Peek(func(s any) { randomize(random, reflect.ValueOf(s).Elem()) }))
-			got := callCode(impatient{ended}, random, reflect.ValueOf(code).MethodByName(method.Name))
+			ctx := t.Context()
+			if strings.HasPrefix(want, "waits") {
+				ctx = impatient{ended}
+			}
+			got := callCode(ctx, random, reflect.ValueOf(code).MethodByName(method.Name))
 			must(t, code.Peek(func(s any) { got += show(reflect.ValueOf(s).Elem()) }))
 			if failed = got != want; failed {
 				t.Errorf("%s%s, seed %d\n from %s\n code %s\nmodel %s", method.Name, shown, seed, before, got, want)
