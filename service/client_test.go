@@ -3,11 +3,15 @@ package service
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
+	"weak"
+
+	"github.com/movercheck/movercheck/service/wire"
 )
 
 var errLostReply = errors.New("the connection broke")
@@ -126,4 +130,43 @@ func BenchmarkQuorumRead(b *testing.B) {
 		}
 	}
 	must(b, c.Close())
+}
+
+func TestASlowArmDoesNotKeepTheReplies(t *testing.T) {
+	r := newRig(t, 3, hostCell).start()
+	var unanswered func([]byte, error)
+	client := NewClient("test", link{r.net, func(to int, request []byte, done func([]byte, error)) {
+		if to == 2 {
+			unanswered = done
+		} else {
+			r.net.Send(to, request, done)
+		}
+	}})
+	replies, err := Quorum(patient(t), client, 2, func(replica int) Call[*[1 << 10]int] {
+		call := cellCall("Add", "a", replica, 0)
+		return Call[*[1 << 10]int]{Method: call.Method, Key: call.Key, Args: call.Args, Read: func(in *wire.Reader) *[1 << 10]int {
+			return &[1 << 10]int{wire.ReadInt[int](in)}
+		}}
+	})
+	must(t, err)
+	reply := weak.Make(replies[0].Value)
+	runtime.GC()
+	if reply.Value() != nil {
+		t.Error("the transport's callback keeps a reply alive")
+	}
+	unanswered(nil, ErrNotSent)
+}
+
+func TestArgumentsPastTheLimitAreRefused(t *testing.T) {
+	r := newRig(t, 1, hostCell)
+	config := r.config(0)
+	config.MaxArgs = 1
+	n, err := Open(config)
+	must(t, err)
+	r.nodes[0] = n
+	r.net.Attach(0, n)
+	must(t, errors.Join(hostCell(n), n.Start(patient(t))))
+	r.want(63, "Set", "a", 0, 63)
+	_, err = Do(patient(t), r.client, cellCall("Set", "a", 0, 64))
+	wantError(t, err, ErrTooLarge, "the limit is 1")
 }

@@ -21,10 +21,12 @@ var (
 	errUnavailable = errors.New("unavailable")
 	errLost        = errors.New("this member has lost its data")
 
-	errNotStarted = fmt.Errorf("%w: the member has not started, or has yet to join its cluster", errUnavailable)
-	errOverloaded = fmt.Errorf("%w: the member is overloaded", errUnavailable)
-	errClosed     = errors.New("the member is closed")
-	errMalformed  = fmt.Errorf("%w: the request is malformed", ErrRefused)
+	errNotStarted  = fmt.Errorf("%w: the member has not started, or has yet to join its cluster", errUnavailable)
+	errDisowned    = fmt.Errorf("%w: a peer knows this member by another storage, and no other has vouched for it yet", errUnavailable)
+	errUnconfirmed = fmt.Errorf("%w: the sender has yet to recognise this member's storage", errUnavailable)
+	errOverloaded  = fmt.Errorf("%w: the member is overloaded", errUnavailable)
+	errClosed      = errors.New("the member is closed")
+	errMalformed   = fmt.Errorf("%w: the request is malformed", ErrRefused)
 )
 
 // MaxKey is the most bytes in a key.

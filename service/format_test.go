@@ -75,6 +75,7 @@ func TestVersion1StorageStillOpens(t *testing.T) {
 func TestVersion1RequestsGetTheSameReplies(t *testing.T) {
 	e := loadVersion1(t)
 	e.restart(0)
+	e.nodes[0].hear(1, nil)
 	exchanges := fixture(t, "exchanges.txt")
 	if got := requestFor(t, e.client, cellCall("Add", "k", 0, 1)); !bytes.Equal(got, exchanges[0][0]) {
 		t.Errorf("a client now sends %q", got)
@@ -99,6 +100,7 @@ func FuzzServe(f *testing.F) {
 	f.Fuzz(func(t *testing.T, request []byte) {
 		e := loadVersion1(t)
 		e.restart(0)
+		e.nodes[0].hear(1, nil)
 		replies := make(chan []byte, 2)
 		e.nodes[0].Serve(request, func(reply []byte) { replies <- reply })
 		if reply := <-replies; len(reply) == 0 || int(reply[0]) >= len(statuses) {

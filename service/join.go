@@ -15,7 +15,7 @@ import (
 // its incarnation. Two such majorities meet, so a second storage is always found out.
 
 const lostAdvice = "Rejoining could undo acknowledged writes. Put the member's own folder back, never an older copy; " +
-	"or run on with the other members, and move the data to a new cluster"
+	"or run on with the other members, and move the data to a new cluster. If the cluster has never served, empty every member's folder"
 
 func (n *Node) joinRequest(peer int) []byte {
 	n.mu.Lock()
@@ -54,17 +54,39 @@ func (n *Node) join(ctx context.Context) error {
 	return nil
 }
 
+// standing is what the peers have said of this member's incarnation since it started.
+//
+// Another cluster may have had the same name and size, and one of its folders may be started by
+// mistake. So a member exchanges updates only with a peer that has confirmed it. One denial
+// does not say which of the two is the stranger, and it takes a majority to stop a member.
+type standing struct{ confirmed, denied map[int]bool }
+
 // announce tells a peer, however long that is down, that this incarnation has joined.
 func (n *Node) announce(peer int) {
 	for trouble := (complaint{}); n.ctx.Err() == nil; {
 		_, err := ask[struct{}](n, peer, n.joinRequest(peer), nil)
-		switch {
-		case err == nil:
+		if n.hear(peer, err); err == nil {
 			return
-		case errors.Is(err, errLost):
-			n.fail(err)
-		default:
-			trouble.report(n, err, "peer", peer)
+		}
+		trouble.report(n, err, "peer", peer)
+	}
+}
+
+func (n *Node) hear(peer int, answer error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	switch {
+	case answer == nil:
+		n.standing.confirmed[peer] = true
+		delete(n.standing.denied, peer)
+		for _, l := range n.logs {
+			for _, p := range l.pushers {
+				p.wake.raise()
+			}
+		}
+	case errors.Is(answer, errLost):
+		if n.standing.denied[peer] = true; len(n.standing.denied) > (n.members-1)/2 {
+			_ = n.halt(fmt.Errorf("this storage may be that of another cluster with the same name: %w", answer))
 		}
 	}
 }

@@ -192,6 +192,9 @@ func (n *Node) serveCall(in *wire.Reader) ([]byte, *batch, error) {
 	if err := checkKey(len(key)); err != nil {
 		return nil, nil, err
 	}
+	if err := checkSize("call's data", len(args), n.maxArgs); err != nil {
+		return nil, nil, err
+	}
 	if replica < 0 || replica%n.members != n.self {
 		return nil, nil, refusef("replica %d does not live on member %d", replica, n.self)
 	}

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ type Config struct {
 	Storage   Storage
 	Transport Transport    // reaches all members, this one included
 	Logger    *slog.Logger // slog.Default() if nil
+	MaxArgs   int          // the most bytes in a call's encoded arguments; if 0, only MaxMessage limits them
 }
 
 // Stats counts what a node has done since it was opened.
@@ -31,6 +33,7 @@ type Stats struct {
 // Node is one member of a cluster.
 type Node struct {
 	self, members int
+	maxArgs       int
 	storage       Storage
 	client        *Client // to the peers
 	logger        *slog.Logger
@@ -49,6 +52,7 @@ type Node struct {
 	serving  bool
 	stopped  error // why, if it has for good
 	stats    Stats
+	standing standing
 
 	layouts []layout
 	hosted  map[string]hosted
@@ -92,6 +96,7 @@ func Open(c Config) (*Node, error) {
 	}
 	n := &Node{
 		self: c.Member, members: members, storage: c.Storage, identity: id, ids: ids,
+		maxArgs: cmp.Or(c.MaxArgs, MaxMessage), standing: standing{confirmed: map[int]bool{}, denied: map[int]bool{}},
 		client:  NewClient(c.Cluster, c.Transport),
 		logger:  c.Logger.With("member", c.Member),
 		drained: make(chan struct{}),
@@ -242,6 +247,8 @@ func (n *Node) unavailable() error {
 		return fmt.Errorf("%w: %s", errUnavailable, n.stopped.Error())
 	case !n.serving:
 		return errNotStarted
+	case len(n.standing.denied) > 0 && len(n.standing.confirmed) == 0:
+		return errDisowned
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package service
 import (
 	"bytes"
 	"math"
+	"time"
 
 	"github.com/movercheck/movercheck/service/wire"
 )
@@ -11,6 +12,8 @@ import (
 const (
 	pushEntries = 512
 	pushBytes   = 1 << 20
+	// pushTime is how long a member applies messages before it lets other requests in. The sender goes on from there.
+	pushTime = 2 * time.Millisecond
 )
 
 // pusher sends a log to one peer, in order and one push at a time.
@@ -40,6 +43,9 @@ func (p *pusher) run() {
 				continue
 			}
 			p.acked, trouble.tries = vector, 0
+			if last, _ := l.decode(entries[len(entries)-1]); l.layout.mode != modeMerged && !p.has(last) {
+				continue
+			}
 		}
 		n.mu.Lock()
 		p.cursor = end
@@ -74,14 +80,15 @@ func (p *pusher) has(e entry) bool {
 	return mode != modeTotal && e.source == uint(p.peer) || mode != modeMerged && e.sequence <= p.acked[e.source]
 }
 
-// awaitDurable waits for the entries below end, since a storage may show a commit before it returns.
+// awaitDurable waits for the entries below end, since a storage may show a commit before it returns,
+// and for the peer to have confirmed this member.
 func (p *pusher) awaitDurable(end uint64) bool {
 	n := p.log.n
 	for {
 		n.mu.Lock()
-		durable := p.log.durable
+		ready := p.log.durable >= end && n.standing.confirmed[p.peer]
 		n.mu.Unlock()
-		if durable >= end {
+		if ready {
 			return n.ctx.Err() == nil
 		}
 		if !n.await(p.wake) {
@@ -122,13 +129,21 @@ func (n *Node) servePush(in *wire.Reader) ([]byte, *batch, error) {
 	if in.Close() != nil || !n.isPeer(peer) || l.follows() && peer != 0 {
 		return nil, nil, errMalformed
 	}
+	if !n.standing.confirmed[int(peer)] {
+		return nil, nil, errUnconfirmed
+	}
+	began := time.Now()
 	for _, e := range entries {
+		isNew := l.layout.mode != modeMerged && e.sequence > l.vector[e.source]
 		// Checked each time, since a small message may rewrite a large state. The retry skips what got in.
 		if n.overloaded() {
 			return nil, nil, errOverloaded
 		}
 		if err := l.receive(e, peer); err != nil {
 			return nil, nil, err
+		}
+		if isNew && time.Since(began) > pushTime {
+			break
 		}
 	}
 	w := success()

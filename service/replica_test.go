@@ -312,6 +312,7 @@ func TestAnUpdateIsHiddenUntilItIsDurable(t *testing.T) {
 func TestAPushIsAcknowledgedOnceItIsDurable(t *testing.T) {
 	r := newReplicas(t, 2, journal("causal"), 0)
 	push := r.at[0].log.pushers[0].request([][]byte{entry{sequence: 1, effect: "Append", payload: []byte{0}}.encode()})
+	r.nodes[1].hear(0, nil)
 	acks := make(chan []byte, 2)
 	r.disks[1].hold.Lock()
 	for range 2 { // the second brings nothing new
@@ -344,4 +345,66 @@ func TestAPeerWithAnotherConfigGetsNoUpdates(t *testing.T) {
 			return nil
 		}))
 	})
+}
+
+func TestAFolderOfAnotherClusterWithTheSameNameExchangesNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		other, r := newReplicas(t, 3, journal("causal"), 0), newReplicas(t, 3, journal("causal"), 0)
+		time.Sleep(time.Minute)
+		other.stop(0)
+		other.stop(1)
+		must(t, other.at[2].Update(patient(t), "k", appending("foreign")))
+		other.stop(2)
+
+		// With one peer to disown it, the stranger only stops serving, and that peer is not taken for lost.
+		own := r.disks[2]
+		r.stop(1)
+		r.disks[2] = other.disks[2]
+		r.restart(2)
+		r.restart(0)
+		time.Sleep(time.Minute)
+		wantError(t, r.nodes[2].Err(), errUnavailable, "another storage")
+		r.restart(1)
+		time.Sleep(time.Minute)
+		wantError(t, r.nodes[2].Err(), errLost, "another cluster with the same name")
+		must(t, r.at[0].Update(patient(t), "k", appending("first")))
+
+		r.disks[2] = own
+		r.restart(2)
+		time.Sleep(time.Minute)
+		must(t, r.at[2].Update(patient(t), "k", appending("second")))
+		time.Sleep(time.Minute)
+		for member := range 3 {
+			if got := r.get(member, "k"); got != "first second " {
+				t.Errorf("member %d has %q", member, got)
+			}
+		}
+	})
+}
+
+func TestASlowPushStopsEarlyAndIsResumed(t *testing.T) {
+	typ := journal("causal")
+	quick := typ.Handlers["Append"]
+	typ.Handlers["Append"] = func(s *string, step *Step, in *wire.Reader, out *wire.Writer) error {
+		if step.Self() == 1 {
+			time.Sleep(2 * pushTime)
+		}
+		return quick(s, step, in, out)
+	}
+	r := newReplicas(t, 2, typ, 0)
+	r.stop(1)
+	for _, word := range []string{"a", "b", "c"} {
+		must(t, r.at[0].Update(patient(t), "k", appending(word)))
+	}
+	entries, _ := (&pusher{log: r.at[0].log, peer: 1, acked: make([]uint64, 2)}).gather()
+	push := r.at[0].log.pushers[0].request(entries)
+	r.stop(0)
+	r.restart(1)
+	r.nodes[1].hear(0, nil)
+	r.nodes[1].Serve(push, func([]byte) {})
+	if got := r.get(1, "k"); got != "a " {
+		t.Errorf("one push applied %q", got)
+	}
+	r.restart(0)
+	eventually(t, "member 1 has caught up", func() bool { return r.get(1, "k") == "a b c " })
 }

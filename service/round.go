@@ -67,10 +67,14 @@ func (r *round[T]) run(ctx context.Context) ([]Reply[T], error) {
 	case <-ctx.Done():
 		r.expire(ctx.Err())
 	}
-	if r.err != nil {
+	// A transport keeps the round for as long as its slowest arm takes, so it must not keep the replies too.
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	replies := r.replies
+	if r.replies, r.in = nil, (wire.Reader{}); r.err != nil {
 		return nil, r.err
 	}
-	return r.replies, nil
+	return replies, nil
 }
 
 func only[T any](replies []Reply[T], err error) (value T, _ error) {

@@ -35,7 +35,7 @@ func (d *Daemon) openMember(number int, folder string, network *service.Network,
 		return nil, err
 	}
 	d.onClose(storage.Close)
-	m.node, err = service.Open(service.Config{Cluster: d.config.Cluster, Member: number, Storage: storage, Transport: transport, Logger: d.logger})
+	m.node, err = service.Open(service.Config{Cluster: d.config.Cluster, Member: number, Storage: storage, Transport: transport, Logger: d.logger, MaxArgs: maxValue + maxStamp})
 	if err != nil {
 		return nil, m.blame(err)
 	}

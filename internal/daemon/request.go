@@ -11,7 +11,10 @@ import (
 	"github.com/movercheck/movercheck/service"
 )
 
-const maxValue = 1 << 20
+const (
+	maxValue = 1 << 20
+	maxStamp = 32 // what a register's update carries besides its value
+)
 
 // request is what a route may need of an HTTP request, checked against the limits.
 type request struct {
@@ -89,6 +92,8 @@ func readValue(r *http.Request) ([]byte, error) {
 	switch {
 	case r.ContentLength == 0:
 		return nil, nil
+	case r.Method == http.MethodPost && r.ContentLength > 0:
+		return nil, refuse(http.StatusBadRequest, "this route takes no body: it changes the counter by one")
 	case r.ContentLength > maxValue:
 		return nil, errValueTooLarge
 	}

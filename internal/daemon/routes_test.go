@@ -89,6 +89,7 @@ func TestBadRequestsAreRefused(t *testing.T) {
 		{"PUT /v1/registers/a/b", "v", 404, ""},
 		{"DELETE /v1/registers/k", "", 405, ""},
 		{"GET /v1/counters/k/increment", "", 405, ""},
+		{"POST /v1/counters/k/increment", "5", 400, "takes no body"},
 		{"GET /v1/lww/k?member=3", "", 400, "[0 1 2]"},
 		{"GET /v1/lww/k?member=%zz", "", 400, "malformed"},
 		{"GET /v1/chord/8", "", 400, "0 to 7"},
