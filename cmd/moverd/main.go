@@ -21,6 +21,7 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal lets requests finish. A second one ends the process at once.
 	context.AfterFunc(ctx, stop)
+	relaxCollector()
 	os.Exit(run(ctx, os.Args[1:]))
 }
 
