@@ -16,7 +16,6 @@ import (
 	"time"
 
 	"github.com/movercheck/movercheck/internal/check"
-	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/report"
 )
 
@@ -66,7 +65,7 @@ func Generate(ctx context.Context, options Options, proof, out string) (*Report,
 
 // Passed reports whether every proof holds, or is refuted just as it expects.
 func (r *Report) Passed() bool {
-	return len(r.found.Proofs) > 0 && r.found.Outcome() == obligation.Holds
+	return len(r.found.Proofs) > 0 && r.found.Outcome().Passes()
 }
 
 // String is the report as the command prints it.

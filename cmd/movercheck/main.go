@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -14,9 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/movercheck/movercheck/internal/check"
-	"github.com/movercheck/movercheck/internal/engine"
 	"github.com/movercheck/movercheck/internal/obligation"
-	"github.com/movercheck/movercheck/internal/report"
 )
 
 const (
@@ -24,7 +21,7 @@ const (
 	exitInternal = 4
 )
 
-var exitFor = map[obligation.Verdict]int{obligation.Holds: 0, obligation.Refuted: 1, obligation.Undecided: 3}
+var exitFor = map[obligation.Verdict]int{obligation.Holds: 0, obligation.Tested: 0, obligation.Refuted: 1, obligation.Undecided: 3}
 
 const about = `Check the claims that proof files make about Go models.
 
@@ -45,13 +42,17 @@ func main() {
 // session is the flags that every command shares, and the exit status.
 type session struct {
 	options check.Options
-	format  *choice
-	memory  byteSize
-	status  int
+	output
+	engine *choice
+	memory byteSize
+	status int
 }
 
+// extensions add the subcommands, and the flags of one feature.
+var extensions []func(ctx context.Context, s *session, root *cobra.Command)
+
 func run(ctx context.Context) int {
-	s := &session{options: check.Options{Progress: progressOn(os.Stderr)}, format: oneOf("text", "json"), memory: byteSize(check.DefaultMemory())}
+	s := &session{options: check.Options{Progress: progressOn(os.Stderr)}, engine: oneOf(check.Engines...), memory: byteSize(check.DefaultMemory())}
 	command := &cobra.Command{
 		Use: "movercheck [flags] PROOF...", Long: about, SilenceUsage: true, SilenceErrors: true,
 		Example: "  movercheck proofs/abd.yaml\n  movercheck --scope Replica=4 --format json proofs/abd.yaml",
@@ -62,13 +63,16 @@ func run(ctx context.Context) int {
 	}
 	command.AddCommand(genCommand(ctx, s))
 	own, shared := command.Flags(), command.PersistentFlags()
-	own.Var(oneOf(engine.Name), "engine", "what decides the obligations")
+	own.Var(s.engine, "engine", "what decides the obligations")
 	own.StringArrayVar(&s.options.Scope, "scope", nil, "override a type's values, as `Name=VALUE`: Replica=4, Time=0..3, 'Value=[a, b]'")
 	own.BoolVar(&s.options.NoReduce, "no-reduce", false, "search every interleaving of the real actions, using no claim")
-	shared.Var(s.format, "format", "the form of the report")
-	shared.Bool("no-cache", false, "decide every obligation afresh, as every check does: no verdict is stored")
+	s.addFlags(command)
+	shared.BoolVar(&s.options.NoCache, "no-cache", false, "decide every obligation afresh, and store no verdict")
 	shared.DurationVar(&s.options.Timeout, "timeout", check.DefaultTimeout, "time for each proof; past it the verdict is undecided")
 	shared.Var(&s.memory, "memory", "memory for the check; past it the verdict is undecided")
+	for _, extend := range extensions {
+		extend(ctx, s, command)
+	}
 	if err := command.Execute(); err != nil {
 		fmt.Fprintf(os.Stderr, "movercheck: %v\nRun movercheck --help for usage.\n", err)
 		return exitBadInput
@@ -83,7 +87,7 @@ func (s *session) prepare(_ *cobra.Command, paths []string) error {
 	if s.options.Timeout <= 0 {
 		return errors.New("--timeout must be positive, such as 30s")
 	}
-	s.options.Memory = int64(s.memory)
+	s.options.Memory, s.options.Engine = int64(s.memory), s.engine.chosen
 	debug.SetMemoryLimit(s.options.Memory)
 	return nil
 }
@@ -104,20 +108,4 @@ func (s *session) failed(err error) bool {
 		s.status = exitInternal
 	}
 	return true
-}
-
-// finish prints a report, or the error that there is in its place.
-func (s *session) finish(found *report.Report, err error) {
-	if s.failed(err) {
-		return
-	}
-	if s.format.chosen == "json" {
-		err = found.WriteJSON(os.Stdout)
-	} else {
-		_, err = io.WriteString(os.Stdout, found.Text())
-	}
-	if s.status = exitFor[found.Outcome()]; err != nil {
-		fmt.Fprintln(os.Stderr, "movercheck: writing the report:", err)
-		s.status = exitInternal
-	}
 }

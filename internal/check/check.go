@@ -23,15 +23,30 @@ type Options struct {
 	Timeout  time.Duration // for each proof
 	Memory   int64         // bytes
 	Cores    int
+	Engine   string // one of Engines; the first if empty
+	Fuzz     FuzzOptions
+	SMT      SMTOptions
+	NoCache  bool              // decide every obligation afresh, and store no verdict
 	Progress func(line string) // called every so often during a long check, and with "" when that ends
 }
 
 // Run checks proof files. It reads them all first, so that bad input is refused
 // at once, as one or more *diag.Error. Any other error is a fault in the
 // checker. If ctx ends, what is not yet known is reported as undecided.
-func Run(ctx context.Context, paths []string, options Options) (_ *report.Report, err error) {
-	defer recoverInto(&err)
-	options = options.withDefaults()
+func Run(ctx context.Context, paths []string, options Options) (*report.Report, error) {
+	checked, err := Inspect(ctx, paths, options)
+	if err != nil {
+		return nil, err
+	}
+	return ReportOf(checked), nil
+}
+
+func makePlans(ctx context.Context, paths []string, options Options) (_ []*plan, err error) {
+	if options.Engine == smtEngine {
+		if err := options.SMT.ready(); err != nil {
+			return nil, err
+		}
+	}
 	var overrides []prooffile.ScopeEntry
 	for _, text := range options.Scope {
 		entry, err := prooffile.ParseScopeFlag(text)
@@ -49,17 +64,7 @@ func Run(ctx context.Context, paths []string, options Options) (_ *report.Report
 		})
 		errs = append(errs, err)
 	}
-	if err := errors.Join(errs...); err != nil {
-		return nil, err
-	}
-	result := &report.Report{Version: report.Version}
-	for _, p := range plans {
-		if err := p.decide(ctx, options); err != nil {
-			return nil, err
-		}
-		result.Proofs = append(result.Proofs, p.report)
-	}
-	return result, nil
+	return plans, errors.Join(errs...)
 }
 
 // IsBadInput reports whether an error of Run is the user's alone.

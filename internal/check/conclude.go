@@ -19,7 +19,7 @@ const maxRestsOn = 4
 func (p *plan) conclude() {
 	r := p.report
 	r.Verdict = obligation.Holds
-	failed := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.entry.Verdict == obligation.Holds })
+	failed := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.entry.Verdict.Passes() })
 	for _, t := range p.tasks {
 		r.Obligations, r.Verdict = append(r.Obligations, t.entry), obligation.Worse(r.Verdict, t.entry.Verdict)
 		if r.Reduced && t.layer < len(r.Layers) {

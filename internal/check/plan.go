@@ -22,6 +22,8 @@ import (
 // plan is one proof file, ready to be decided.
 type plan struct {
 	report    *report.Proof
+	source    *prooffile.Proof
+	model     *ir.Model
 	instances []instance
 	tasks     []*task
 	expect    []prooffile.Name
@@ -40,6 +42,9 @@ type task struct {
 	obligation.Obligation
 	entry *report.Obligation
 	layer int
+	proof *program.Proof
+	// witness is the run behind a counterexample or a `sometimes`.
+	witness *obligation.Witness
 	// replicated is the type that it is about, or nil.
 	replicated *program.Replicated
 	// standsAlone marks a search of the real program, which rests on no other obligation.
@@ -57,7 +62,7 @@ func makePlan(ctx context.Context, loader *front.Loader, path string, overrides 
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{report: &report.Proof{File: path, Reduced: !noReduce && !source.Unreduced}}
+	p := &plan{source: source, model: model, report: &report.Proof{File: path, Reduced: !noReduce && !source.Unreduced}}
 	if source.Replicated != nil && !p.report.Reduced {
 		source.Replicated.ForSearchesAlone()
 	}
@@ -203,7 +208,7 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 		if in.sweep != "" {
 			id += "@" + in.sweep
 		}
-		tasks[i] = &task{Obligation: o, layer: layer, replicated: in.Replicated, entry: &report.Obligation{
+		tasks[i] = &task{Obligation: o, layer: layer, proof: in.Proof, replicated: in.Replicated, entry: &report.Obligation{
 			ID: id, Layer: layerName, Sweep: in.sweep, Rule: o.Rule, Subjects: append([]string{}, o.Subjects...), Claim: o.Claim, Position: o.Pos,
 		}}
 		tasks[i].repeatsJoint = o.Joint != nil && slices.ContainsFunc(obligations[:i], func(earlier obligation.Obligation) bool { return earlier.Joint == o.Joint })

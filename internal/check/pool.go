@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,14 @@ import (
 
 // textEngine names what decides an obligation about the program's text.
 const textEngine = "static"
+
+const (
+	fuzzEngine = "fuzz"
+	smtEngine  = "smt"
+)
+
+// Engines are the values of Options.Engine.
+var Engines = []string{engine.Name, fuzzEngine, smtEngine}
 
 // patience is how long an obligation has a core to itself. After that the next
 // one starts too, so that a huge one cannot keep the small ones from a verdict.
@@ -59,7 +68,11 @@ func (p *pool) decide(tasks []*task) error {
 // finding is an engine's result, with its witness replayed.
 type finding struct {
 	obligation.Result
+	engine         string
 	counterexample *report.Counterexample
+	hint           string // what to try if it is undecided, in place of shrinking the scope
+	fuzzed         *report.Fuzzed
+	solved         *report.Solved
 }
 
 func (p *pool) decideOne(t *task) error {
@@ -67,27 +80,45 @@ func (p *pool) decideOne(t *task) error {
 	case t.entry.Verdict != "":
 		return nil
 	case t.Fault != nil:
-		t.record(textEngine, finding{obligation.Result{Verdict: obligation.Refuted}, counterexample.OfFault(t.Fault)})
+		t.record(finding{engine: textEngine, Result: obligation.Result{Verdict: obligation.Refuted}, counterexample: counterexample.OfFault(t.Fault)})
 		return nil
 	case t.Local == nil && t.Search == nil:
-		t.record(textEngine, finding{Result: obligation.Result{Verdict: obligation.Holds}})
+		t.record(finding{engine: textEngine, Result: obligation.Result{Verdict: obligation.Holds}})
 		return nil
 	}
-	found, err := abandonable(p.ctx, func() (f finding, err error) {
-		if f.Result = p.result(t); f.Verdict == obligation.Refuted {
-			if f.counterexample, err = counterexample.Replay(&t.Obligation, f.Witness); err != nil {
-				err = fmt.Errorf("the reference evaluator rejects the engine's counterexample: %w", err)
-			}
-		}
-		return f, err
-	})
+	found, err := abandonable(p.ctx, func() (finding, error) { return p.find(t) })
 	if err != nil && errors.Is(err, context.Cause(p.ctx)) {
-		found.Verdict, found.Reason, err = obligation.Undecided, err.Error(), nil
+		found, err = finding{engine: cmp.Or(p.options.Engine, engine.Name), Result: obligation.Result{Verdict: obligation.Undecided, Reason: err.Error()}}, nil
 	}
 	if err == nil {
-		t.record(engine.Name, found)
+		t.record(found)
 	}
 	return err
+}
+
+func (p *pool) find(t *task) (finding, error) {
+	switch p.options.Engine {
+	case fuzzEngine:
+		return p.fuzz(t)
+	case smtEngine:
+		return p.solve(t)
+	default:
+		return p.exhaust(t)
+	}
+}
+
+func (p *pool) exhaust(t *task) (finding, error) {
+	return replayed(engine.Name, &t.Obligation, p.result(t))
+}
+
+// replayed has the reference evaluator confirm a refutation of o.
+func replayed(engineName string, o *obligation.Obligation, result obligation.Result) (f finding, err error) {
+	if f = (finding{engine: engineName, Result: result}); f.Verdict == obligation.Refuted {
+		if f.counterexample, err = counterexample.Replay(o, f.Witness); err != nil {
+			err = fmt.Errorf("the reference evaluator rejects the %s engine's counterexample: %w", engineName, err)
+		}
+	}
+	return f, err
 }
 
 func (p *pool) result(t *task) obligation.Result {
@@ -106,9 +137,10 @@ func (p *pool) result(t *task) obligation.Result {
 	return engine.DecideSearch(p.budget, t.Search)
 }
 
-func (t *task) record(engineName string, f finding) {
+func (t *task) record(f finding) {
 	e := t.entry
-	e.Engine, e.Verdict, e.Cases, e.Cuts = engineName, f.Verdict, f.Cases, f.Cuts
+	e.Engine, e.Verdict, e.Cases, e.Cuts = f.engine, f.Verdict, f.Cases, f.Cuts
+	e.Fuzzed, e.Solved, t.witness = f.fuzzed, f.solved, f.Witness
 	if t.Search != nil {
 		e.States = &f.States
 	}
@@ -122,7 +154,7 @@ func (t *task) record(engineName string, f finding) {
 		e.Message, e.Hint = f.Reason, "The state starts at its zero value unless a //mover:init method sets it. That has to run, and to end inside the scope."
 	case f.Verdict == obligation.Undecided:
 		if e.Message = f.Reason; f.Reason != errInterrupted.Error() {
-			e.Hint = shrinkHint(t)
+			e.Hint = cmp.Or(f.hint, shrinkHint(t))
 		}
 	case t.Wanted && f.Verdict == obligation.Refuted:
 		if e.Verdict, e.Cuts = obligation.Holds, 0; t.Search != nil {

@@ -2,8 +2,6 @@ package check
 
 import (
 	"slices"
-
-	"github.com/movercheck/movercheck/internal/obligation"
 )
 
 // rule is a rule's place in a layer's argument: it may use what earlier stages show.
@@ -46,7 +44,7 @@ func ruleOrder(name string) int {
 // restsOn reports whether t says something about the real program only if other holds.
 func (t *task) restsOn(other *task) bool {
 	mine, theirs := rules[ruleOrder(t.entry.Rule)], rules[ruleOrder(other.entry.Rule)]
-	if t.standsAlone || theirs.goal || t.entry.Sweep != other.entry.Sweep || mine.name == "vacuity" && t.entry.Verdict == obligation.Holds {
+	if t.standsAlone || theirs.goal || t.entry.Sweep != other.entry.Sweep || mine.name == "vacuity" && t.entry.Verdict.Passes() {
 		return false
 	}
 	return other.layer < t.layer || other.layer == t.layer && theirs.stage < mine.stage

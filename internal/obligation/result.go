@@ -1,6 +1,10 @@
 package obligation
 
-import "github.com/movercheck/movercheck/internal/ir"
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+)
 
 // Verdict is the answer to an obligation or to a whole proof.
 type Verdict string
@@ -8,17 +12,22 @@ type Verdict string
 // The verdicts.
 const (
 	Holds     Verdict = "holds"
+	Tested    Verdict = "tested" // random cases found no fault, which proves nothing
 	Undecided Verdict = "undecided"
 	Refuted   Verdict = "refuted"
 )
 
 // Worse returns the verdict that outranks the other.
 func Worse(a, b Verdict) Verdict {
-	if a == Refuted || b == Holds {
-		return a
+	ranks := []Verdict{Holds, Tested, Undecided, Refuted}
+	if slices.Index(ranks, b) > slices.Index(ranks, a) {
+		return b
 	}
-	return b
+	return a
 }
+
+// Passes reports whether no fault was found and no doubt remains that the user did not ask for.
+func (v Verdict) Passes() bool { return v == Holds || v == Tested }
 
 // CutShort is the Reason of a search that has to follow every run to its end, and could not.
 const CutShort = "some runs leave the scope, and were not followed"

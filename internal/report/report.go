@@ -96,6 +96,9 @@ type Obligation struct {
 	Hint     string             `json:"hint,omitempty"`
 	RestsOn  []string           `json:"restsOn,omitempty"` // the ids of obligations that it needs and that do not hold
 
+	Fuzzed *Fuzzed `json:"fuzzed,omitempty"`
+	Solved *Solved `json:"solved,omitempty"`
+
 	Counterexample *Counterexample `json:"counterexample,omitempty"`
 	Witness        *Counterexample `json:"witness,omitempty"` // the run that shows a sometimes claim
 }

@@ -21,6 +21,8 @@ func (p *page) summary(proof *Proof) {
 		p.searches(proof)
 	}
 	p.bounds(proof)
+	p.fuzzed(proof)
+	p.solved(proof)
 	for i, a := range proof.Assumptions {
 		if i == maxAssumptions {
 			p.list("  assumes", []string{fmt.Sprintf("%d more, which --format json lists", len(proof.Assumptions)-i)})
@@ -37,7 +39,7 @@ func (p *page) summary(proof *Proof) {
 
 func (p *page) claims(proof *Proof) {
 	indent := "  "
-	if proof.Verdict != obligation.Holds && slices.ContainsFunc(proof.Layers, func(l Layer) bool { return len(l.Claims) > 0 }) {
+	if !proof.Verdict.Passes() && slices.ContainsFunc(proof.Layers, func(l Layer) bool { return len(l.Claims) > 0 }) {
 		p.line("  claimed, but not all shown:")
 		indent = "    "
 	}
@@ -112,13 +114,13 @@ func (p *page) totals(proof *Proof) {
 		if o.States != nil && o.Cases > 0 { // with no cases, it shares another's search
 			states += *o.States
 		}
-		if o.Verdict == obligation.Holds && len(o.RestsOn) > 0 {
+		if o.Verdict.Passes() && len(o.RestsOn) > 0 {
 			resting++
 		}
 	}
 	if proof.Verdict != obligation.Holds {
 		var counts []string
-		for _, verdict := range []obligation.Verdict{obligation.Refuted, obligation.Undecided} {
+		for _, verdict := range []obligation.Verdict{obligation.Refuted, obligation.Undecided, obligation.Tested} {
 			if n := len(with(proof, verdict)); n > 0 {
 				counts = append(counts, fmt.Sprintf("%d %s", n, verdict))
 			}
