@@ -1,0 +1,104 @@
+package report
+
+import (
+	"encoding/xml"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+)
+
+// JUnit XML has no one specification. These elements meet both Apache Ant's
+// schema, which requires the most, and that of Jenkins's xUnit plugin.
+type (
+	junitSuites struct {
+		XMLName xml.Name     `xml:"testsuites"`
+		Suites  []junitSuite `xml:"testsuite"`
+	}
+	junitSuite struct {
+		Name       string          `xml:"name,attr"`
+		Package    string          `xml:"package,attr"`
+		ID         int             `xml:"id,attr"`
+		Tests      int             `xml:"tests,attr"`
+		Failures   int             `xml:"failures,attr"`
+		Errors     int             `xml:"errors,attr"`
+		Skipped    int             `xml:"skipped,attr"`
+		Time       string          `xml:"time,attr"`
+		Timestamp  string          `xml:"timestamp,attr"`
+		Hostname   string          `xml:"hostname,attr"`
+		Properties []junitProperty `xml:"properties>property"`
+		Cases      []junitCase     `xml:"testcase"`
+		Out        string          `xml:"system-out"`
+		Err        string          `xml:"system-err"`
+	}
+	junitProperty struct {
+		Name  string `xml:"name,attr"`
+		Value string `xml:"value,attr"`
+	}
+	junitCase struct {
+		Name    string      `xml:"name,attr"`
+		Class   string      `xml:"classname,attr"`
+		Time    int         `xml:"time,attr"` // required, but a report times only whole proofs
+		Failure *junitFault `xml:"failure"`
+		Error   *junitFault `xml:"error"`
+		Skipped *junitFault `xml:"skipped"`
+	}
+	junitFault struct {
+		Message string `xml:"message,attr"`
+		Type    string `xml:"type,attr"`
+		Details string `xml:",chardata"`
+	}
+)
+
+// WriteJUnit writes a test suite for each proof, and a test case for each
+// obligation. A refuted one is a failure, and an undecided one an error.
+func (r *Report) WriteJUnit(w io.Writer) error {
+	var all junitSuites
+	now := time.Now().UTC().Format("2006-01-02T15:04:05")
+	for i, proof := range r.Proofs {
+		suite := proof.junit()
+		suite.ID, suite.Timestamp = i, now
+		all.Suites = append(all.Suites, suite)
+	}
+	// The encoder puts U+FFFD for each character that XML cannot hold.
+	text, err := xml.MarshalIndent(all, "", "  ")
+	if err == nil {
+		_, err = io.WriteString(w, xml.Header+string(text)+"\n")
+	}
+	return err
+}
+
+func (p *Proof) junit() junitSuite {
+	suite := junitSuite{
+		Name: p.File, Package: "movercheck", Hostname: "localhost", Time: strconv.FormatFloat(p.Seconds, 'f', 3, 64),
+		Properties: []junitProperty{{"verdict", string(p.Verdict)}},
+		Out:        (&Report{Proofs: []*Proof{p}}).Text(),
+	}
+	for _, f := range p.findings() {
+		test := junitCase{Name: f.ID, Class: p.File}
+		switch refuted := f.Verdict == obligation.Refuted; {
+		case f.Verdict == obligation.Holds:
+		case f.Verdict == obligation.Tested:
+			test.Name += " (tested, not proved)"
+		case refuted && f.excused:
+			test.Name += " (refuted as expected)"
+		case refuted:
+			test.Failure = f.junit()
+			suite.Failures++
+		case f.excused:
+			test.Skipped = f.junit()
+			suite.Skipped++
+		default:
+			test.Error = f.junit()
+			suite.Errors++
+		}
+		suite.Cases = append(suite.Cases, test)
+	}
+	suite.Tests = len(suite.Cases)
+	return suite
+}
+
+func (f finding) junit() *junitFault {
+	return &junitFault{Message: f.summary(), Type: f.Rule, Details: f.details()}
+}
