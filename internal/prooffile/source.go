@@ -20,6 +20,15 @@ const maxFileBytes = 1 << 20
 
 // readFile returns a file's bytes and its identity. Its errors do not repeat the path.
 func readFile(path string) ([]byte, fs.FileInfo, error) {
+	data, info, err := readStart(path)
+	if len(data) > maxFileBytes {
+		return nil, nil, fmt.Errorf("it is larger than %d MiB, the limit for a proof file", maxFileBytes>>20)
+	}
+	return data, info, err
+}
+
+// readStart is readFile, but stops one byte past the limit.
+func readStart(path string) ([]byte, fs.FileInfo, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, nil, withoutPath(err)
@@ -34,13 +43,7 @@ func readFile(path string) ([]byte, fs.FileInfo, error) {
 	}
 	defer func() { _ = file.Close() }()
 	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
-	if err != nil {
-		return nil, nil, withoutPath(err)
-	}
-	if len(data) > maxFileBytes {
-		return nil, nil, fmt.Errorf("it is larger than %d MiB, the limit for a proof file", maxFileBytes>>20)
-	}
-	return data, info, nil
+	return data, info, withoutPath(err)
 }
 
 func withoutPath(err error) error {
