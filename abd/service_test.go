@@ -1,9 +1,13 @@
 package abd
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/movercheck/movercheck/abd/model"
 	"github.com/movercheck/movercheck/service"
@@ -62,6 +66,27 @@ func TestReadsReturnTheLastWrite(t *testing.T) {
 			}
 		}
 		must(t, cluster.Close())
+	}
+}
+
+func TestTimeNeverWraps(t *testing.T) {
+	cluster, err := service.StartInMemory(t.Context(), 3, Host)
+	must(t, err)
+	defer func() { must(t, cluster.Close()) }()
+	_, err = service.Quorum(t.Context(), cluster.Client(), 3, func(r int) service.Call[struct{}] {
+		return updateCall("k", Replica(r), Stamped{Timestamp{math.MaxUint64 - 1, 1}, "old"})
+	})
+	must(t, err)
+	registers := NewClient(cluster.Client())
+	must(t, registers.Write(t.Context(), "k", "last"))
+
+	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+	defer cancel()
+	if err := registers.Write(ctx, "k", "lost"); !errors.Is(err, service.ErrBlocked) {
+		t.Errorf("a write after the last time gives %v", err)
+	}
+	if got, err := registers.Read(t.Context(), "k"); got != "last" || err != nil {
+		t.Errorf("the register holds %q, %v", got, err)
 	}
 }
 

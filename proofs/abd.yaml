@@ -7,7 +7,7 @@ scope:
   Replica: 3
   Value: ["", a]
   Time: 0..2
-  RequestID: 3 # 0 is the initial value's, so this allows two writes
+  RequestID: 0..2 # 0 is the initial value's, so this allows two writes
 sweep:
   - Replica: 2 # a quorum that is one too small is still a majority of an odd number
 

@@ -5,7 +5,7 @@ generate: ../crdt/orset
 
 scope:
   Element: ["", a]
-  Tag: 4 # three adds, since 0 is no tag
+  Tag: 0..3 # three adds, since 0 is no tag
 
 replicated:
   delivery: causal

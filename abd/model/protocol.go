@@ -78,10 +78,11 @@ func (s *State) Update(r Replica, x Stamped) {
 	actions.Ensures(s.holds(r, x.TS))
 }
 
-// Stamp gives v a timestamp that no other write has.
+// Stamp gives v a timestamp that no other write has. After the last Time there is none to give.
 //
 //mover:action
 func (s *State) Stamp(latest Time, v Value) Stamped {
+	actions.Assume(latest < lastTime)
 	x := Stamped{Timestamp{latest + 1, actions.Fresh[RequestID]()}, v}
 	s.Written.Add(x)
 	return x

@@ -17,6 +17,9 @@ type (
 	RequestID uint64
 )
 
+// lastTime is the largest Time. One more would wrap to 0.
+const lastTime = 1<<64 - 1
+
 // Timestamp puts all writes in one order.
 type Timestamp struct {
 	Time    Time
