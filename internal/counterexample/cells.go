@@ -64,7 +64,12 @@ func (n narrator) changes(before, after []ir.Value) []report.Cell {
 	var cells []report.Cell
 	for i, field := range n.fields {
 		if ofModel(field) && !before[i].Equal(after[i]) {
-			cells = append(cells, show(field, after[i], changedKeys(field.Type, before[i], after[i]))...)
+			keys := changedKeys(field.Type, before[i], after[i])
+			earlier := show(field, before[i], slices.Clone(keys))
+			for j, cell := range show(field, after[i], keys) {
+				cell.Was = earlier[j].Value
+				cells = append(cells, cell)
+			}
 		}
 	}
 	return cells

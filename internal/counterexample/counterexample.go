@@ -46,14 +46,14 @@ func ofLocal(fields []*ir.Var, trace *eval.Trace) *report.Counterexample {
 		n.closest = nil
 		c.Attempt = &report.Attempt{Title: trace.Attempt.Title, Steps: n.steps(trace.Closest)}
 		c.Attempt.Differences = n.differences(trace, c.Steps, c.Attempt.Steps)
+		c.Attempt.Cells = n.differingCells(trace)
 	}
 	return c
 }
 
 // differences compares the end of a run with that of the attempt to match it.
 func (n narrator) differences(trace *eval.Trace, run, attempt []report.Step) []string {
-	last := len(trace.Closest) - 1
-	if len(trace.Attempt.Compares) == 0 || last < 0 || !isNote(trace.Closest[last], ir.Ended) {
+	if !attemptEnds(trace) {
 		return nil
 	}
 	var names []string
@@ -63,16 +63,27 @@ func (n narrator) differences(trace *eval.Trace, run, attempt []report.Step) []s
 			names = append(names, "what "+name+" returns")
 		}
 	}
+	for _, cell := range n.differingCells(trace) {
+		names = append(names, cell.Name)
+	}
+	return slices.Compact(names)
+}
+
+func attemptEnds(trace *eval.Trace) bool {
+	return len(trace.Attempt.Compares) > 0 && len(trace.Closest) > 0 && isNote(trace.Closest[len(trace.Closest)-1], ir.Ended)
+}
+
+func (n narrator) differingCells(trace *eval.Trace) []report.Cell {
+	if !attemptEnds(trace) {
+		return nil
+	}
 	reached := trace.Events[len(trace.Events)-1].State
 	attempted := slices.Clone(reached)
 	for _, field := range trace.Attempt.Compares {
 		i := slices.Index(n.fields, field)
-		attempted[i] = trace.Closest[last].State[i]
+		attempted[i] = trace.Closest[len(trace.Closest)-1].State[i]
 	}
-	for _, cell := range n.changes(reached, attempted) {
-		names = append(names, cell.Name)
-	}
-	return slices.Compact(names)
+	return n.changes(reached, attempted)
 }
 
 func ofSearch(search *obligation.Search, trace *eval.Trace) *report.Counterexample {

@@ -15,6 +15,7 @@ type narrator struct {
 	fields  []*ir.Var
 	threads []*ir.Func
 	closest []eval.Event // the attempt that follows the last event
+	earlier []eval.Event // what came before the events that are told
 }
 
 func (n narrator) client(e eval.Event) string {
@@ -39,6 +40,41 @@ func values(e eval.Event) string {
 }
 
 func call(e eval.Event) string { return e.Stmt.(*ir.Note).Func.Name + "(" + values(e) + ")" }
+
+// replica names the place where a call that has begun runs, if it has one.
+func replica(began eval.Event) string {
+	action := began.Stmt.(*ir.Note).Func
+	i := slices.Index(action.Params, action.At)
+	if i < 0 {
+		return ""
+	}
+	return strings.ToLower(action.At.Type.Name) + " " + action.At.Type.Format(began.Args[i])
+}
+
+// sender is the one replica that has made the message which an effect applies, or "".
+func sender(began eval.Event, before ...[]eval.Event) string {
+	effect := began.Stmt.(*ir.Note).Func
+	if effect.Part != ir.PartEffect {
+		return ""
+	}
+	message := began.Args
+	if i := slices.Index(effect.Params, effect.Self); i >= 0 {
+		message = slices.Delete(slices.Clone(message), i, i+1)
+	}
+	var actor, found string
+	for _, e := range slices.Concat(before...) {
+		switch note, _ := e.Stmt.(*ir.Note); {
+		case isNote(e, ir.Began):
+			actor = note.Actor
+		case !isNote(e, ir.Ended) || note.Func.Effect != effect.Name || !slices.EqualFunc(e.Args, message, ir.Value.Equal):
+		case found != "" && found != actor:
+			return ""
+		default:
+			found = actor
+		}
+	}
+	return found
+}
 
 func (n narrator) steps(events []eval.Event) []report.Step {
 	var steps []report.Step
@@ -70,8 +106,9 @@ func (n narrator) steps(events []eval.Event) []report.Step {
 			switch s.Kind {
 			case ir.Began:
 				step.Kind, step.Call, began = report.Acts, call(e), e
+				step.Replica, step.Sender = replica(e), sender(e, n.earlier, events[:i])
 			case ir.Landed:
-				step.Kind, step.Call, began = report.Lands, call(e), e
+				step.Kind, step.Call, step.Replica, began = report.Lands, call(e), replica(e), e
 			case ir.Ended:
 				action := &steps[len(steps)-1]
 				action.Results, action.Cells = values(e), n.changes(began.State, e.State)

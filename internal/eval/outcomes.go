@@ -83,26 +83,36 @@ func (o *odometer) pick(domain ir.Domain) ir.Value {
 }
 
 func (o *odometer) value(scope ir.Scope, domain func(*ir.Type) ir.Domain, t *ir.Type) ir.Value {
+	return compose(scope, t, func(scalar *ir.Type) ir.Value {
+		if scalar == ir.SeqLength {
+			return o.pick(scope.Domain(scalar))
+		}
+		return o.pick(domain(scalar))
+	})
+}
+
+// compose builds a value of any type from scalars, a sequence's length among them.
+func compose(scope ir.Scope, t *ir.Type, scalar func(*ir.Type) ir.Value) ir.Value {
 	v := ir.Zero(t)
 	switch t.Kind {
 	case ir.KindStruct:
 		for i, field := range t.Fields {
-			v.Items[i] = o.value(scope, domain, field.Type)
+			v.Items[i] = compose(scope, field.Type, scalar)
 		}
 	case ir.KindArray:
 		for i := range v.Items {
-			v.Items[i] = o.value(scope, domain, t.Elem)
+			v.Items[i] = compose(scope, t.Elem, scalar)
 		}
 	case ir.KindSeq:
-		for range o.pick(scope.Domain(ir.SeqLength)).Int {
-			v.Items = append(v.Items, o.value(scope, domain, t.Elem))
+		for range scalar(ir.SeqLength).Int {
+			v.Items = append(v.Items, compose(scope, t.Elem, scalar))
 		}
 	case ir.KindMap:
 		for key := range scope.Values(t.Key) {
-			v = v.With(t, key, o.value(scope, domain, t.Elem))
+			v = v.With(t, key, compose(scope, t.Elem, scalar))
 		}
 	default:
-		return o.pick(domain(t))
+		return scalar(t)
 	}
 	return v
 }

@@ -33,6 +33,7 @@ type run struct {
 	outside func(ir.Stmt) ending
 	log     *log
 	thread  int
+	tick    func() // if set, hears of each piece of work, and may panic to end the run
 
 	target    *ir.Label // of the Break under way
 	failure   ir.Stmt
@@ -66,7 +67,7 @@ func (r *run) snapshot() []ir.Value {
 
 // fork copies the run so that the copy can do anything without a trace.
 func (r *run) fork() *run {
-	return &run{world: r.world, state: maps.Clone(r.state), locals: maps.Clone(r.locals), thread: r.thread}
+	return &run{world: r.world, state: maps.Clone(r.state), locals: maps.Clone(r.locals), thread: r.thread, tick: r.tick}
 }
 
 func (r *run) home(v *ir.Var) map[*ir.Var]ir.Value {
@@ -96,6 +97,9 @@ func (r *run) call(fn *ir.Func, args []ir.Value) ending {
 }
 
 func (r *run) list(body []ir.Stmt) ending {
+	if r.tick != nil {
+		r.tick()
+	}
 	for _, s := range body {
 		if end := r.stmt(s); end != fellThrough {
 			return end
@@ -243,6 +247,9 @@ func (r *run) exists(s *ir.Exists) bool {
 	if s.Widen {
 		quiet := r.fork()
 		domain = widened(r.world.Scope, s.Near, quiet.values(s.Near))
+	}
+	if r.tick != nil {
+		domain = ticking(domain, r.tick)
 	}
 	var closest *log
 	for picks := (odometer{}); picks.next(); {

@@ -35,6 +35,7 @@ type Operation struct {
 type Cell struct {
 	Name  string `json:"name"`
 	Value string `json:"value"`
+	Was   string `json:"-"` // for a change, the value before it
 }
 
 // StepKind is what happens in a step.
@@ -63,6 +64,9 @@ type Step struct {
 	Fails    bool     `json:"fails,omitempty"`
 	Cells    []Cell   `json:"cells,omitempty"` // what it changed; after other threads, the cells that matter
 	Position diag.Pos `json:"position,omitzero"`
+
+	Replica string `json:"-"` // where an action with at= runs
+	Sender  string `json:"-"` // for an effect, the replica that made its message, if only one can have
 }
 
 // Attempt is a run that was meant to match another.
@@ -71,6 +75,8 @@ type Attempt struct {
 	Steps []Step `json:"steps"`
 	// Differences names the results and the cells in which it ends otherwise.
 	Differences []string `json:"differences,omitempty"`
+	// Cells is those cells, each with the value that it ends with here, and as Was in the other run.
+	Cells []Cell `json:"-"`
 }
 
 // Failure is the place where a run goes wrong.
