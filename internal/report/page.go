@@ -14,18 +14,25 @@ const (
 )
 
 // page is text being laid out for a terminal.
-type page struct{ strings.Builder }
+type page struct {
+	strings.Builder
+	marks []mark
+}
 
-// line shows control characters as escapes, since a model's text must not steer the terminal.
 func (p *page) line(format string, args ...any) {
-	for _, r := range strings.TrimRight(fmt.Sprintf(format, args...), " ") {
+	p.text(strings.TrimRight(fmt.Sprintf(format, args...), " "))
+	p.WriteByte('\n')
+}
+
+// text shows control characters as escapes, since a model's text must not steer the terminal.
+func (p *page) text(text string) {
+	for _, r := range text {
 		if unicode.IsControl(r) && r != '\n' {
 			p.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
 		} else {
 			p.WriteRune(r)
 		}
 	}
-	p.WriteByte('\n')
 }
 
 func width(text string) int { return utf8.RuneCountInString(text) }

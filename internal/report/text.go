@@ -14,8 +14,12 @@ import (
 const maxShown = 8
 
 // Text is the report for people: each proof's failures, then its summary.
-func (r *Report) Text() string {
-	var p page
+func (r *Report) Text() string { return r.Sheet().String() }
+
+// Sheet is Text, laid out so that it can be coloured.
+func (r *Report) Sheet() *Sheet {
+	sheet := &Sheet{}
+	p := &sheet.page
 	for i, proof := range r.Proofs {
 		if i > 0 {
 			p.line("")
@@ -24,9 +28,14 @@ func (r *Report) Text() string {
 		p.doubts(proof)
 		p.followUp(proof)
 		p.nextWeaker(proof)
+		start := p.Len()
 		p.summary(proof)
+		p.mark(start, StyleOf(proof.Outcome()), standing(proof), proof.File+": ")
+		for _, layer := range proof.Layers {
+			p.mark(start, StyleOf(layer.Verdict), string(layer.Verdict), "  layer "+layer.Name+": ")
+		}
 	}
-	return p.String()
+	return sheet
 }
 
 func with(proof *Proof, verdict obligation.Verdict) []*Obligation {
@@ -48,7 +57,7 @@ func (p *page) headline(o *Obligation) {
 	if o.Sweep != "" {
 		sweep = " (with " + o.Sweep + ")"
 	}
-	p.line("%s: %s%s [%s]", o.Position, o.Message, sweep, o.Rule)
+	p.spans(Span{Strong, o.Position.String() + ":"}, Span{Plain, " "}, Span{Bad, o.Message + sweep}, Span{Plain, " [" + o.Rule + "]"})
 }
 
 func (p *page) refutation(o *Obligation) {
@@ -93,7 +102,7 @@ func (p *page) doubts(proof *Proof) {
 	for shown := 0; len(undecided) > 0 && shown < maxShown; shown++ {
 		first, before := undecided[0], len(undecided)
 		undecided = slices.DeleteFunc(undecided, func(o *Obligation) bool { return o.Message == first.Message })
-		p.line("%s: undecided: %s [%s]", first.Position, first.Message, first.Rule)
+		p.spans(Span{Strong, first.Position.String() + ":"}, Span{Plain, " "}, Span{Doubtful, "undecided:"}, Span{Plain, " " + first.Message + " [" + first.Rule + "]"})
 		open := "Still to be shown: " + first.Claim
 		if others := before - len(undecided) - 1; others > 0 {
 			open += "; and " + plural(others, "more obligation")
@@ -130,6 +139,9 @@ func (p *page) followUp(proof *Proof) {
 	}
 	p.line("")
 }
+
+// Describe says how many clients make how many calls.
+func (c Clients) Describe() string { return c.describe() }
 
 func (c Clients) describe() string {
 	if len(c.Calls) == 0 {

@@ -28,12 +28,12 @@ func (p *page) counterexample(c *Counterexample, headline diag.Pos) {
 	}
 	p.table(rows)
 	if c.Attempt != nil && len(c.Attempt.Differences) > 0 {
-		p.line("  they differ in %s", strings.Join(c.Attempt.Differences, " and "))
+		p.spans(Span{Plain, "  they differ in "}, Span{Strong, strings.Join(c.Attempt.Differences, " and ")})
 	}
 	if f := c.Failure; f != nil && f.Position.File != "" && f.Position != headline {
-		p.line("  fails at %s: %s", f.Position, f.Text)
+		p.spans(Span{Plain, "  fails at " + f.Position.String() + ": "}, Span{Strong, f.Text})
 	} else if f != nil {
-		p.line("  fails: %s", f.Text)
+		p.spans(Span{Plain, "  fails: "}, Span{Strong, f.Text})
 	}
 }
 

@@ -1,0 +1,138 @@
+package explain
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/report"
+)
+
+// page adds the habits of these texts to a sheet.
+type page struct{ *report.Sheet }
+
+func newPage() page { return page{&report.Sheet{}} }
+
+func styled(style report.Style, text string) report.Span {
+	return report.Span{Style: style, Text: text}
+}
+
+func plain(text string) report.Span { return styled(report.Plain, text) }
+
+func verdict(v obligation.Verdict) report.Span { return styled(report.StyleOf(v), string(v)) }
+
+func (p page) heading(text string) {
+	p.Line()
+	p.Line(styled(report.Strong, text))
+}
+
+// code writes lines as they are, with their tabs as spaces.
+func (p page) code(text string, style func(line string) report.Style) {
+	for line := range strings.Lines(text) {
+		p.Line(styled(style(line), strings.TrimRight("  "+strings.ReplaceAll(line, "\t", "    "), " \n")))
+	}
+}
+
+func asSource(line string) report.Style {
+	if line = strings.TrimSpace(line); strings.HasPrefix(line, "// ") || line == "//" {
+		return report.Faint
+	}
+	return report.Plain
+}
+
+// List is a proof's obligations, one a line.
+func List(proof *report.Proof) *report.Sheet {
+	p, widest, failed := newPage(), 0, ""
+	for _, o := range proof.Obligations {
+		widest = max(widest, len(o.Verdict))
+	}
+	for i, o := range proof.Obligations {
+		if i > 0 && (o.Layer != proof.Obligations[i-1].Layer || o.Sweep != proof.Obligations[i-1].Sweep) {
+			p.Line()
+		}
+		const idWidth = 44
+		gap := strings.Repeat(" ", max(idWidth-utf8.RuneCountInString(o.ID), 0)+2)
+		p.Line(verdict(o.Verdict), plain(strings.Repeat(" ", widest-len(o.Verdict)+2)+o.ID+gap), styled(report.Faint, o.Claim))
+		if failed == "" && o.Verdict == obligation.Refuted {
+			failed = o.ID
+		}
+	}
+	p.Line()
+	p.Line(plain(proof.File+": "), verdict(proof.Verdict), plain(", with "+report.Count(int64(len(proof.Obligations)), "obligation")))
+	if failed != "" {
+		p.Line(plain("To see the first that fails: movercheck explain " + proof.File + " " + failed))
+	} else {
+		p.Line(plain("To see one: movercheck explain " + proof.File + " ID"))
+	}
+	return p.Sheet
+}
+
+// Sheet is the explanation for a terminal.
+func (e *Explanation) Sheet() *report.Sheet {
+	p, o := newPage(), e.Obligation
+	p.Line(styled(report.Strong, o.ID), plain(": "), verdict(o.Verdict), plain(" ("+e.effort()+")"))
+	p.Line()
+	p.Paragraph("", e.Statement)
+	if len(e.Assumes) > 0 {
+		p.heading("It assumes")
+	}
+	for _, premise := range e.Assumes {
+		p.Item(fmt.Sprintf("  %-10s", premise.Kind), premise.Text)
+	}
+	if len(e.RestsOn) > 0 {
+		p.heading("It rests on")
+		p.support(e.RestsOn)
+	}
+	for _, source := range e.Sources {
+		p.heading(fmt.Sprintf("%s, at %s", source.Name, source.Position))
+		p.code(source.Text, asSource)
+	}
+	switch {
+	case o.Verdict == obligation.Refuted:
+		p.heading("Counterexample")
+		p.Line(plain("  "), styled(report.Bad, o.Message))
+		p.Run(o.Counterexample, o.Position)
+		p.Paragraph("  ", o.Hint)
+	case o.Verdict == obligation.Undecided:
+		p.heading("Why it is undecided")
+		p.Paragraph("  ", o.Message+". "+o.Hint)
+	case e.Example != nil:
+		p.heading("Example")
+		p.Run(e.Example, o.Position)
+		p.Paragraph("  ", e.Remark)
+	default:
+		p.Line()
+		p.Paragraph("", e.Remark)
+	}
+	p.Line()
+	p.Line(styled(report.Faint, "More about the rule: movercheck explain "+o.Rule))
+	return p.Sheet
+}
+
+func (e *Explanation) effort() string {
+	switch o := e.Obligation; {
+	case e.Kind == Static:
+		return "from the program's text"
+	case o.States != nil:
+		return o.Engine + ", " + report.Count(*o.States, "state")
+	default:
+		return o.Engine + ", " + report.Count(o.Cases, "case")
+	}
+}
+
+// support gives a line to each layer's rules that hold, and one to each rule that does not.
+func (p page) support(all []Support) {
+	var holding []string
+	for i, group := range all {
+		if group.Verdict == obligation.Holds {
+			holding = append(holding, group.Rule)
+		} else {
+			p.Line(plain("  "), verdict(group.Verdict), plain(strings.Repeat(" ", 11-len(group.Verdict))+group.IDs[0]))
+		}
+		if lastOfLayer := i == len(all)-1 || all[i+1].Layer != group.Layer; lastOfLayer && holding != nil {
+			p.Item(fmt.Sprintf("  %-10s", obligation.Holds), "in "+group.Layer+": "+strings.Join(holding, ", "))
+			holding = nil
+		}
+	}
+}
