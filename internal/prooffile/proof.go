@@ -21,13 +21,14 @@ type Pair struct{ Key, Value Name }
 
 // Proof is a proof file, merged with those that it extends.
 type Proof struct {
-	Path       string // absolute
-	Digest     string // of the text of this file and those that it extends
-	Generate   Name   // the folder for generated code, relative to this file; not inherited
-	Model      Name   // a folder, relative to ModelDir, or an import path
-	ModelDir   string // the folder of the file that named the model
-	Replace    []Name // Go declarations, a base's first, each at the position of its first character
-	Omit       []Name // actions and procedures to leave out
+	Path       string   // absolute
+	Digest     string   // of the text of this file and those that it extends
+	Files      []string // absolute: those that it extends, then this one
+	Generate   Name     // the folder for generated code, relative to this file; not inherited
+	Model      Name     // a folder, relative to ModelDir, or an import path
+	ModelDir   string   // the folder of the file that named the model
+	Replace    []Name   // Go declarations, a base's first, each at the position of its first character
+	Omit       []Name   // actions and procedures to leave out
 	Scope      []ScopeEntry
 	Sweep      [][]ScopeEntry // further scopes, each overriding Scope
 	Layers     []Layer        // at least one

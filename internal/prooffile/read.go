@@ -18,7 +18,7 @@ const (
 )
 
 var proofKeys = slices.Concat(
-	[]string{"version", "extends", "model", "replace", "omit", "scope", "sweep", "layers", "search", "reduce", "expect", "generate", "replicated"},
+	[]string{"version", "extends", "model", "replace", "omit", "scope", "sweep", "layers", "search", "reduce", "expect", "generate", "replicated", schemaKey},
 	claimKeys,
 	runsKeys,
 )
@@ -59,6 +59,7 @@ func load(path string, data []byte, chain []fs.FileInfo) (*draft, error) {
 		}
 	}
 	d.Path, d.Expect, d.Generate = path, nil, Name{}
+	d.Files = append(d.Files, path)
 	d.Digest = fmt.Sprintf("%x", sha256.Sum256(append([]byte(d.Digest), bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))...)))
 	for _, e := range root.entries {
 		if err := d.set(e); err != nil {
