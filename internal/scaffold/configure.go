@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"golang.org/x/mod/modfile"
+	"golang.org/x/mod/module"
 
 	"github.com/movercheck/movercheck/internal/diag"
 )
@@ -21,6 +22,7 @@ func (e *edits) configure(p *project, home string) error {
 	var err error
 	if !p.inWork {
 		err = work.AddUse(relative(folderOf(work.Syntax), folderOf(p.module.Syntax)), "")
+		work.SortBlocks()
 		e.note("added the module to the workspace in %s", name)
 	}
 	if needed := goLine(p.module.Go); older(goLine(work.Go), needed) {
@@ -67,7 +69,7 @@ func (e *edits) configureModule(p *project, home string) error {
 func pointTo(m *modfile.File, home string) (added bool, err error) {
 	for _, p := range lightParts {
 		if !slices.ContainsFunc(m.Require, func(r *modfile.Require) bool { return r.Mod.Path == p.module }) {
-			m.AddNewRequire(p.module, anyVersion, false)
+			m.SetRequireSeparateIndirect(append(slices.Clone(m.Require), &modfile.Require{Mod: module.Version{Path: p.module, Version: anyVersion}}))
 			added = true
 		}
 	}
