@@ -41,15 +41,15 @@ func TestFindPassesOverOnlyWhatIsPlainlyNoProof(t *testing.T) {
 		text  string
 		taken bool
 	}{
-		"no version":      {"model: .", true},
-		"misspelt model":  {"version: 1\nmodle: .\nmovers: {A: left}", true},
-		"capitals":        {"Version: 1\nModel: .", true},
-		"empty":           {"", true},
-		"bad syntax":      {header + "scope:\n\tT: 3", true},
-		"cut JSON":        {`{"version": 1, "extends": "a.yaml", `, true},
-		"a list":          {"- version: 1\n  model: .", true},
-		"unmarked UTF-16": {inUTF16(header, binary.LittleEndian)[2:], true},
-		"too large":       {header + large, true},
+		"no version":     {"model: .", true},
+		"misspelt model": {"version: 1\nmodle: .\nmovers: {A: left}", true},
+		"capitals":       {"Version: 1\nModel: .", true},
+		"empty":          {"", true},
+		"bad syntax":     {header + "scope:\n\tT: 3", true},
+		"cut JSON":       {`{"version": 1, "extends": "a.yaml", `, true},
+		"a list":         {"- version: 1\n  model: .", true},
+		"cut UTF-16":     {inUTF16(header, binary.LittleEndian) + "x", true},
+		"too large":      {header + large, true},
 
 		"settings":        {"version: 2\nservices: {a: {model: b}}", false},
 		"a report":        {`{"version": 1, "proofs": []}`, false},

@@ -191,6 +191,9 @@ func TestEncodingsKeepPositions(t *testing.T) {
 		"CR":       strings.ReplaceAll(text, "\n", "\r"),
 		"UTF-16LE": inUTF16(text, binary.LittleEndian),
 		"UTF-16BE": inUTF16(text, binary.BigEndian),
+
+		"UTF-16LE with no mark": inUTF16(text, binary.LittleEndian)[2:],
+		"UTF-16BE with no mark": inUTF16(text, binary.BigEndian)[2:],
 	} {
 		t.Run(name, func(t *testing.T) {
 			p, err := readText(t, variant)
@@ -240,6 +243,7 @@ func TestAccepted(t *testing.T) {
 		{"always: A   # why", "always A@3:9"},
 		{"scope: {V: [1.50, true, null, 010]}", `scope V@3:9=["1.50@3:13" "true@3:19" "null@3:25" "010@3:31"]`},
 		{"scope: {T: -0x2 .. +1_0}", "scope T@3:9=-2..10"},
+		{`replace: "\u00e9\/\ud834\udd1e"`, `replace "é/𝄞@3:11"`},
 		{"replace: const a = 1", `replace "const a = 1@3:10"`},
 		{"replace: 'const a = 1'", `replace "const a = 1@3:11"`},
 		{"replace: | # why\n\n    // a: b\n    \tx # y\nomit: A", `replace "\n// a: b\n\tx # y\n@4:5"` + "\nomit A@7:7"},
@@ -271,8 +275,11 @@ func TestRefused(t *testing.T) {
 		{"version: 1", "1:1: names no model"},
 		{"version: 1\nmodel:", "2:1: model has no value"},
 		{"version: 1\nmodel: ''", "2:8: model must be a folder"},
-		{"v\x00e\x00", "1:2: control character"},
-		{"\xff\xfea\x00\x00\xd8", "1:2: marked as UTF-16"},
+		{"ve\x00", "1:3: control character"},
+		{"version:\u00a01\nmodel: .", "1:1: U+00A0, which only looks like a space"},
+		{"// a proof\n{\"version\": 1}", "1:1: a comment starts with #"},
+		{`{"version": 1, "version": 1}`, "1:16: duplicate key"},
+		{"\xff\xfea\x00\x00\xd8", "1:2: starts as UTF-16"},
 		{header + "# \xe9", "3:3: not UTF-8"},
 		{header + "invariant: A", "3:1: did you mean invariants?"},
 		{header + "name: a", "3:1: unknown key"},

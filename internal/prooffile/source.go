@@ -63,6 +63,11 @@ func decode(path string, data []byte) (string, error) {
 		text, ok = fromUTF16(data[2:], binary.LittleEndian)
 	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}):
 		text, ok = fromUTF16(data[2:], binary.BigEndian)
+	// With no mark, YAML tells UTF-16 by the zero half of its first character.
+	case len(data) >= 2 && data[1] == 0:
+		text, ok = fromUTF16(data, binary.LittleEndian)
+	case len(data) >= 2 && data[0] == 0:
+		text, ok = fromUTF16(data, binary.BigEndian)
 	}
 	text = lineEnds.Replace(text)
 	pos := diag.Pos{File: path, Line: 1, Column: 1}
@@ -78,7 +83,7 @@ func decode(path string, data []byte) (string, error) {
 		pos.Column++
 	}
 	if !ok {
-		return "", diag.Errorf(pos, "the file is marked as UTF-16, but this is not; save the file as UTF-8")
+		return "", diag.Errorf(pos, "the file starts as UTF-16, but this is not; save the file as UTF-8")
 	}
 	return text, nil
 }

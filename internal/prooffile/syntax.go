@@ -2,9 +2,11 @@ package prooffile
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
@@ -114,9 +116,23 @@ func (d *document) syntaxError(err error) error {
 		GetMessage() string
 	}
 	if errors.As(err, &located) {
-		return diag.Errorf(d.at(located.GetToken()), "this is not valid YAML: %s", located.GetMessage())
+		pos := d.at(located.GetToken())
+		return diag.Errorf(pos, "this is not valid YAML: %s%s", located.GetMessage(), likelyCause(d.line(pos.Line)))
 	}
 	return diag.Errorf(d.at(nil), "this is not valid YAML: %v", err)
+}
+
+// likelyCause names a habit from elsewhere that the parser's message does not.
+func likelyCause(line string) string {
+	for _, r := range line {
+		if r > unicode.MaxASCII && unicode.IsSpace(r) {
+			return fmt.Sprintf("; this line has %U, which only looks like a space", r)
+		}
+	}
+	if strings.HasPrefix(strings.TrimSpace(line), "//") {
+		return "; a comment starts with #, in JSON too"
+	}
+	return ""
 }
 
 func secondDocument(pos diag.Pos) error {

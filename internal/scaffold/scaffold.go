@@ -8,7 +8,10 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
+
+	"golang.org/x/mod/module"
 
 	"github.com/movercheck/movercheck/internal/diag"
 )
@@ -57,6 +60,9 @@ func Init(ctx context.Context, dir string, options Options) (notes []string, err
 		return nil, err
 	}
 	if !options.NoExample {
+		if below := relative(folderOf(p.module.Syntax), dir); module.CheckImportPath(path.Join(p.path(), below)) != nil {
+			return nil, diag.Errorf(diag.Pos{File: dir}, "Go cannot import a package from %s; choose a folder whose name has no space or accent", below)
+		}
 		e.addExample(filepath.Join(dir, "proofs"), home)
 	}
 	return e.notes, e.apply()
@@ -81,9 +87,9 @@ func (e *edits) install(p *project, home string) error {
 
 func (e *edits) addExample(dir, home string) {
 	proof, model := filepath.Join(dir, "example.yaml"), filepath.Join(dir, "example")
-	for _, path := range []string{proof, model} {
-		if _, err := os.Lstat(path); err == nil {
-			e.note("%s exists, so no example was written", diag.Shorten(path))
+	for _, taken := range []string{proof, model} {
+		if _, err := os.Lstat(taken); err == nil {
+			e.note("%s exists, so no example was written", diag.Shorten(taken))
 			return
 		}
 	}
