@@ -59,6 +59,7 @@ func TestReplace(t *testing.T) {
 		t.Error("a variant has changed the model")
 	}
 	wantRefusal(t, &loader, variant("func f() { g() }"), "proof.yaml:10:16: undefined: g")
+	wantRefusal(t, &loader, variant("func é() { g() }"), "proof.yaml:10:16: undefined: g")
 	wantRefusal(t, &loader, variant("func f() {\n  g()\n}"), "proof.yaml:11:7: undefined: g")
 	wantRefusal(t, &loader, variant("func f() {"), "proof.yaml:10:15: syntax error")
 }

@@ -11,6 +11,7 @@ import (
 	"go/types"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/tools/go/gcexportdata"
 
@@ -90,14 +91,17 @@ func (p *program) addFile(file *ast.File) {
 
 func (p *program) position(pos token.Pos) diag.Pos {
 	at := p.fset.PositionFor(pos, false)
-	if start := p.origins[p.fset.File(pos)].embedded; start != nil {
+	from := p.origins[p.fset.File(pos)]
+	if start := from.embedded; start != nil {
 		if at.Line <= variantHeaderLines {
 			return *start
 		}
+		// A proof file's columns count characters, and Go's count bytes.
+		before := from.text[at.Offset-at.Column+1 : at.Offset]
 		return diag.Pos{
 			File:   start.File,
 			Line:   start.Line + at.Line - variantHeaderLines - 1,
-			Column: max(start.Column, 1) + at.Column - 1,
+			Column: max(start.Column, 1) + utf8.RuneCount(before),
 		}
 	}
 	return diag.Pos{File: at.Filename, Line: at.Line, Column: at.Column}
