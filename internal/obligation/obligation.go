@@ -57,6 +57,11 @@ type Local struct {
 	Premises []*ir.Func // predicates, true for all their arguments
 	Likely   bool       // a hint that a failure is expected, and easy to reach
 	Body     []ir.Stmt
+
+	// Init and Steps, if set, are the model's start and its actions. They are no part
+	// of the claim: an engine may run them to come by states that meet the premises.
+	Init  *ir.Func   `fingerprint:"-"`
+	Steps []*ir.Func `fingerprint:"-"`
 }
 
 // Search says: no run of this system is bad. A run starts from the zero state
@@ -88,6 +93,33 @@ type Monitor interface {
 	Key() string
 	// After returns the next state. The thread is -1 for anything but a thread.
 	After(thread int, note *ir.Note, args []ir.Value) (Monitor, Judgement)
+}
+
+// Rescoped is a Monitor whose own choices range over a scope.
+type Rescoped interface {
+	// In returns the first state of the same monitor for another scope.
+	In(scope ir.Scope) Monitor
+}
+
+// In is the same search in another scope.
+func (s *Search) In(scope ir.Scope) *Search {
+	other := *s
+	if monitor, ok := s.Monitor.(Rescoped); ok {
+		other.Monitor = monitor.In(scope)
+	}
+	other.Scope = scope
+	return &other
+}
+
+// In is the same local obligation or search in another scope, and shares its search with no other.
+func (o Obligation) In(scope ir.Scope) Obligation {
+	if o.Joint = nil; o.Search != nil {
+		o.Search = o.Search.In(scope)
+		return o
+	}
+	local := *o.Local
+	local.Scope, o.Local = scope, &local
+	return o
 }
 
 // Judgement is what a monitor makes of a run so far.

@@ -150,7 +150,9 @@ func (l *Layer) Visible() []*ir.Var {
 
 // Local makes an obligation's body into one that assumes the layer's invariants.
 func (l *Layer) Local(body ...[]ir.Stmt) *obligation.Local {
-	return &obligation.Local{World: l.World, Premises: slices.Concat(l.Invariants, l.ids.invariants), Body: slices.Concat(body...)}
+	return &obligation.Local{
+		World: l.World, Premises: slices.Concat(l.Invariants, l.ids.invariants), Body: slices.Concat(body...), Init: l.Init, Steps: l.Actions,
+	}
 }
 
 // Called lists the actions that a procedure may call, directly or not.

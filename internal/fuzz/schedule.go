@@ -1,0 +1,61 @@
+package fuzz
+
+// schedule picks who moves next in one walk. Faults hide in lopsided runs, where one thread
+// stalls or a message is very late, so each walk has its own weights and changes them now and then.
+type schedule struct {
+	*fuzzer
+	weights []int // for each thread and action of the environment, and one for all pending tasks
+	waiting map[int]bool
+	shuffle int // one step in so many draws a weight again
+}
+
+var weights = []int{1, 32, 32, 1024}
+
+func (w *walk) newSchedule() *schedule {
+	s := &schedule{fuzzer: w.fuzzer, waiting: map[int]bool{}, shuffle: oneOf(w.fuzzer, []int{1, 2, 4, 16})}
+	even := w.oneIn(4)
+	for range len(w.Threads) + len(w.Environment) + 1 {
+		s.weights = append(s.weights, oneOf(w.fuzzer, weights))
+	}
+	if even {
+		s.shuffle = 0
+	}
+	return s
+}
+
+func (s *schedule) weight(mover int) int {
+	switch {
+	case s.waiting[mover]:
+		return 0
+	case s.shuffle == 0:
+		return 1
+	}
+	return s.weights[min(mover, len(s.weights)-1)]
+}
+
+// next picks one of the movers, unless all have been found waiting.
+func (s *schedule) next(movers []move) (int, bool) {
+	total := 0
+	for i := range movers {
+		total += s.weight(i)
+	}
+	if total == 0 {
+		return 0, false
+	}
+	for i, left := 0, s.random.Intn(total); ; i++ {
+		if left -= s.weight(i); left < 0 {
+			return i, true
+		}
+	}
+}
+
+func (s *schedule) note(mover int, moved bool) {
+	if !moved {
+		s.waiting[mover] = true
+		return
+	}
+	clear(s.waiting)
+	if s.shuffle > 0 && s.oneIn(s.shuffle) {
+		s.weights[min(mover, len(s.weights)-1)] = oneOf(s.fuzzer, weights)
+	}
+}
