@@ -24,7 +24,8 @@ type listing struct {
 	excluded  []goFile            // left out by build constraints
 	imports   map[string]compiled // by the path in the import declaration
 	self      compiled
-	problem   string // why the go command could not build it
+	folders   []string // of the package and of all that it needs, but for the standard library
+	problem   string   // why the go command could not build it
 }
 
 type goFile struct {
@@ -116,6 +117,11 @@ func readListing(pkg *packages.Package, pos diag.Pos) (*listing, error) {
 	}
 	for path, imported := range pkg.Imports {
 		listed.imports[path] = compiledOf(imported)
+	}
+	for needed := range packages.Postorder([]*packages.Package{pkg}) {
+		if needed.Module != nil {
+			listed.folders = append(listed.folders, needed.Dir)
+		}
 	}
 	var err error
 	if listed.files, err = readSources(pkg.GoFiles); err == nil {

@@ -89,7 +89,7 @@ type (
 		At
 		Cond  Expr
 		Cause Cause
-		Text  string
+		Text  string `fingerprint:"-"` // it may quote a position, and no engine reads it
 	}
 	// Assume ends the path unless Cond.
 	Assume struct {
