@@ -2,50 +2,19 @@ package daemon
 
 import (
 	"context"
-	"crypto/ed25519"
-	"crypto/rand"
 	"crypto/tls"
-	"crypto/x509"
-	"encoding/pem"
-	"net"
 	"net/http"
-	"os"
-	"path/filepath"
 	"testing"
 	"time"
 
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
+
+	"github.com/movercheck/movercheck/internal/testkit"
 )
 
-// issue makes a new authority, and returns the files of a certificate that it has signed for loopback.
-func issue(t *testing.T) Config {
-	dir := t.TempDir()
-	save := func(name, kind string, der []byte, err error) string {
-		must(t, err)
-		path := filepath.Join(dir, name)
-		must(t, os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}), 0o600))
-		return path
-	}
-	authorityPublic, authorityKey, err := ed25519.GenerateKey(nil)
-	must(t, err)
-	public, key, err := ed25519.GenerateKey(nil)
-	must(t, err)
-	expiry := time.Now().Add(time.Hour)
-	authority := &x509.Certificate{NotAfter: expiry, IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign}
-	authority.Subject.CommonName = "test authority"
-	leaf := &x509.Certificate{
-		NotAfter: expiry, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
-		ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth, x509.ExtKeyUsageClientAuth},
-	}
-
-	var c Config
-	der, err := x509.CreateCertificate(rand.Reader, authority, authority, authorityPublic, authorityKey)
-	c.TLSCA = save("ca.pem", "CERTIFICATE", der, err)
-	der, err = x509.CreateCertificate(rand.Reader, leaf, authority, public, authorityKey)
-	c.TLSCert = save("cert.pem", "CERTIFICATE", der, err)
-	der, err = x509.MarshalPKCS8PrivateKey(key)
-	c.TLSKey = save("key.pem", "PRIVATE KEY", der, err)
+func issue(t *testing.T) (c Config) {
+	c.TLSCA, c.TLSCert, c.TLSKey = testkit.Certificate(t)
 	return c
 }
 
