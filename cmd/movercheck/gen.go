@@ -10,6 +10,7 @@ import (
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/prooffile"
 )
 
 func genCommand(ctx context.Context, s *session) *cobra.Command {
@@ -42,6 +43,10 @@ func genCommand(ctx context.Context, s *session) *cobra.Command {
 }
 
 func (s *session) compareCode(ctx context.Context, paths []string, out string) {
+	paths, err := prooffile.FindGenerating(paths)
+	if s.failed(err) {
+		return
+	}
 	remedy := "movercheck gen"
 	if out != "" {
 		remedy += " --out " + out

@@ -12,8 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/movercheck/movercheck/internal/cache"
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/queue"
 )
 
 const (
@@ -43,9 +45,13 @@ func main() {
 type session struct {
 	options check.Options
 	output
-	engine *choice
-	memory byteSize
-	status int
+	engine  *choice
+	memory  byteSize
+	noCache bool
+	queue   queue.Config
+	// afterCheck runs once the report of the root command is printed.
+	afterCheck []func([]*check.Checked)
+	status     int
 }
 
 // extensions add the subcommands, and the flags of one feature.
@@ -57,9 +63,7 @@ func run(ctx context.Context) int {
 		Use: "movercheck [flags] PROOF...", Long: about, SilenceUsage: true, SilenceErrors: true,
 		Example: "  movercheck proofs/abd.yaml\n  movercheck --scope Replica=4 --format json proofs/abd.yaml",
 		Args:    s.prepare,
-		Run: func(_ *cobra.Command, paths []string) {
-			s.finish(check.Run(ctx, paths, s.options))
-		},
+		Run:     func(command *cobra.Command, paths []string) { s.check(ctx, command, paths) },
 	}
 	command.AddCommand(genCommand(ctx, s))
 	own, shared := command.Flags(), command.PersistentFlags()
@@ -67,9 +71,11 @@ func run(ctx context.Context) int {
 	own.StringArrayVar(&s.options.Scope, "scope", nil, "override a type's values, as `Name=VALUE`: Replica=4, Time=0..3, 'Value=[a, b]'")
 	own.BoolVar(&s.options.NoReduce, "no-reduce", false, "search every interleaving of the real actions, using no claim")
 	s.addFlags(command)
-	shared.BoolVar(&s.options.NoCache, "no-cache", false, "decide every obligation afresh, and store no verdict")
+	shared.BoolVar(&s.noCache, "no-cache", false, "decide every obligation afresh, and store no verdict")
 	shared.DurationVar(&s.options.Timeout, "timeout", check.DefaultTimeout, "time for each proof; past it the verdict is undecided")
 	shared.Var(&s.memory, "memory", "memory for the check; past it the verdict is undecided")
+	addShards(s, command)
+	addWorkers(ctx, s, command)
 	for _, extend := range extensions {
 		extend(ctx, s, command)
 	}
@@ -82,14 +88,43 @@ func run(ctx context.Context) int {
 
 func (s *session) prepare(_ *cobra.Command, paths []string) error {
 	if len(paths) == 0 {
-		return errors.New("name at least one proof file")
+		return errors.New("name at least one proof file or folder")
 	}
+	return s.settle()
+}
+
+// settle turns the shared flags into options.
+func (s *session) settle() error {
 	if s.options.Timeout <= 0 {
 		return errors.New("--timeout must be positive, such as 30s")
 	}
 	s.options.Memory, s.options.Engine = int64(s.memory), s.engine.chosen
+	if !s.noCache {
+		s.options.Cache = cache.Folder()
+	}
 	debug.SetMemoryLimit(s.options.Memory)
 	return nil
+}
+
+func (s *session) check(ctx context.Context, command *cobra.Command, paths []string) {
+	if command.Flags().Changed("nats") || s.queue != (queue.Config{}) {
+		q := s.connect(ctx)
+		if q == nil {
+			return
+		}
+		defer q.Close()
+		s.options.Workers = q
+	}
+	if !command.Flags().Changed("html") {
+		s.finish(check.Run(ctx, paths, s.options))
+		return
+	}
+	checked, err := check.Inspect(ctx, paths, s.options)
+	if s.finish(check.ReportOf(checked), err); err == nil {
+		for _, next := range s.afterCheck {
+			next(checked)
+		}
+	}
 }
 
 // failed reports an error, if there is one, and sets the status to suit.

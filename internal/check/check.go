@@ -7,11 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"time"
 
+	"github.com/movercheck/movercheck/internal/cache"
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/front"
-	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/prooffile"
 	"github.com/movercheck/movercheck/internal/report"
 )
@@ -26,19 +27,55 @@ type Options struct {
 	Engine   string // one of Engines; the first if empty
 	Fuzz     FuzzOptions
 	SMT      SMTOptions
-	NoCache  bool              // decide every obligation afresh, and store no verdict
+	Cache    string // the folder for verdicts; none are kept if it is empty
+	Shard    Shard
+	Workers  Workers           // if set, decides the proofs' own obligations
 	Progress func(line string) // called every so often during a long check, and with "" when that ends
+
+	store    *cache.Store
+	storeKey string
 }
 
 // Run checks proof files. It reads them all first, so that bad input is refused
 // at once, as one or more *diag.Error. Any other error is a fault in the
 // checker. If ctx ends, what is not yet known is reported as undecided.
-func Run(ctx context.Context, paths []string, options Options) (*report.Report, error) {
-	checked, err := Inspect(ctx, paths, options)
+func Run(ctx context.Context, paths []string, options Options) (_ *report.Report, err error) {
+	defer recoverInto(&err)
+	if paths, err = prooffile.Find(paths); err != nil {
+		return nil, err
+	}
+	options = options.withDefaults()
+	result, changed := &report.Report{Version: report.Version}, []string{}
+	for _, path := range paths {
+		kept := options.recallReport(path)
+		if result.Proofs = append(result.Proofs, kept); kept == nil {
+			changed = append(changed, path)
+		}
+	}
+	plans, err := decidePlans(ctx, changed, options)
 	if err != nil {
 		return nil, err
 	}
-	return ReportOf(checked), nil
+	for _, p := range plans {
+		result.Proofs[slices.Index(result.Proofs, nil)] = p.report
+	}
+	return result, nil
+}
+
+func decidePlans(ctx context.Context, paths []string, options Options) ([]*plan, error) {
+	plans, err := makePlans(ctx, paths, options)
+	if err != nil {
+		return nil, err
+	}
+	if options.Shard.Count > 0 {
+		deal(plans, options.Shard.Count)
+	}
+	for _, p := range plans {
+		if err := p.decide(ctx, options); err != nil {
+			return nil, err
+		}
+	}
+	return plans, nil
 }
 
 func makePlans(ctx context.Context, paths []string, options Options) (_ []*plan, err error) {
@@ -56,15 +93,26 @@ func makePlans(ctx context.Context, paths []string, options Options) (_ []*plan,
 		overrides = append(overrides, entry)
 	}
 	var loader front.Loader
-	plans := make([]*plan, len(paths))
 	var errs []error
+	plans, started := make([]*plan, len(paths)), time.Now()
 	for i, path := range paths {
 		plans[i], err = within(ctx, options, path, func(ctx context.Context) (*plan, error) {
 			return makePlan(ctx, &loader, path, overrides, options.NoReduce)
 		})
 		errs = append(errs, err)
 	}
-	return plans, errors.Join(errs...)
+	if err := errors.Join(errs...); err != nil {
+		return nil, err
+	}
+	// A plan with no source was abandoned, and may still be loading.
+	if options.store != nil && len(plans) > 0 && !slices.ContainsFunc(plans, func(p *plan) bool { return p.source == nil }) {
+		if inputs, settled := loader.Inputs(started); settled {
+			for _, p := range plans {
+				p.inputs = &inputs
+			}
+		}
+	}
+	return plans, nil
 }
 
 // IsBadInput reports whether an error of Run is the user's alone.
@@ -108,17 +156,29 @@ func (p *plan) decide(ctx context.Context, options Options) error {
 	defer stop()
 	pool := newPool(ctx, options)
 	defer pool.showProgress(p.report.File, started.Add(-p.spent))()
-	if err := pool.decide(p.tasks); err != nil {
+	decide := p.decideWhole
+	if options.Shard.Count > 0 {
+		decide = p.decideShare
+	}
+	if err := errors.Join(decide(pool), p.dropNeedlessAssumptions(pool)); err != nil {
+		return err
+	}
+	if p.report.Seconds = seconds(p.spent + time.Since(started)); !pool.unrepeatable.Load() {
+		options.keepReport(p)
+	}
+	return nil
+}
+
+func (p *plan) decideWhole(pool *pool) error {
+	decide := pool.decide
+	if pool.options.Workers != nil {
+		decide = func([]*task) error { return pool.delegate(p) }
+	}
+	if err := decide(p.tasks); err != nil {
 		return err
 	}
 	p.conclude()
-	var err error
-	if p.report.Replicated != nil {
-		err = p.weakestDelivery(pool)
-	} else if p.report.Verdict == obligation.Refuted {
-		p.report.FollowUp, err = p.followUp(pool)
-	}
-	err = errors.Join(err, p.dropNeedlessAssumptions(pool))
-	p.report.Seconds = float64((p.spent + time.Since(started)).Milliseconds()) / 1000
-	return err
+	return p.explain(pool)
 }
+
+func seconds(d time.Duration) float64 { return float64(d.Milliseconds()) / 1000 }

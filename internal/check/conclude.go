@@ -19,6 +19,9 @@ const maxRestsOn = 4
 func (p *plan) conclude() {
 	r := p.report
 	r.Verdict = obligation.Holds
+	for i := range r.Layers {
+		r.Layers[i].Verdict = obligation.Holds
+	}
 	failed := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.entry.Verdict.Passes() })
 	for _, t := range p.tasks {
 		r.Obligations, r.Verdict = append(r.Obligations, t.entry), obligation.Worse(r.Verdict, t.entry.Verdict)
@@ -37,17 +40,17 @@ func (p *plan) conclude() {
 }
 
 // compare wants each expectation met, and each refutation either expected or resting on another.
-func compare(expected []prooffile.Name, obligations []*report.Obligation) *report.Expectation {
+func compare(expected []string, obligations []*report.Obligation) *report.Expectation {
 	e := &report.Expectation{}
 	refuted := slices.DeleteFunc(slices.Clone(obligations), func(o *report.Obligation) bool { return o.Verdict != obligation.Refuted })
 	for _, want := range expected {
-		e.Expected = append(e.Expected, want.Text)
+		e.Expected = append(e.Expected, want)
 		if !slices.ContainsFunc(refuted, func(o *report.Obligation) bool { return meets(o, want) }) {
-			e.Missing = append(e.Missing, want.Text)
+			e.Missing = append(e.Missing, want)
 		}
 	}
 	for _, o := range refuted {
-		if len(o.RestsOn) == 0 && !slices.ContainsFunc(expected, func(want prooffile.Name) bool { return meets(o, want) }) {
+		if len(o.RestsOn) == 0 && !slices.ContainsFunc(expected, func(want string) bool { return meets(o, want) }) {
 			e.Unexpected = append(e.Unexpected, o.ID)
 		}
 	}
@@ -55,8 +58,8 @@ func compare(expected []prooffile.Name, obligations []*report.Obligation) *repor
 }
 
 // meets reports whether the obligation has the wanted rule, and each wanted subject as often as it is named.
-func meets(o *report.Obligation, want prooffile.Name) bool {
-	words, subjects := strings.Fields(want.Text), slices.Clone(o.Subjects)
+func meets(o *report.Obligation, want string) bool {
+	words, subjects := strings.Fields(want), slices.Clone(o.Subjects)
 	for _, word := range words[1:] {
 		i := slices.Index(subjects, word)
 		if i < 0 {

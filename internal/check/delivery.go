@@ -15,17 +15,17 @@ import (
 // declared one, until one is right in every scope and the next weaker is not.
 func (p *plan) weakestDelivery(pool *pool) error {
 	answer, ladder := p.report.Replicated, prooffile.Deliveries
-	if p.instances[0].Replicated.Merge() != nil {
+	if answer.Mailbox != nil {
 		ladder = []string{answer.Delivery}
 	}
 	for at := slices.Index(ladder, answer.Delivery); 0 <= at && at < len(ladder) && (answer.Weakest == "" || answer.Broken == ""); {
-		tasks, err := p.searchesUnder(pool, ladder[at])
+		searched, err := p.searchesUnder(pool, ladder[at])
 		if err != nil {
 			return err
 		}
-		switch worst := worstOf(tasks); {
+		switch worst := searched.Worst; {
 		case worst == nil:
-			answer.Weakest, answer.Cut = ladder[at], slices.ContainsFunc(tasks, func(t *task) bool { return t.entry.Cuts > 0 })
+			answer.Weakest, answer.Cut = ladder[at], searched.Cut
 			at++
 		case worst.Verdict == obligation.Undecided:
 			answer.Unsure, at = ladder[at], -1
@@ -41,42 +41,58 @@ func (p *plan) weakestDelivery(pool *pool) error {
 	if answer.Weakest == "" || !p.report.Reduced {
 		return nil
 	}
-	tasks, err := p.localRulesUnder(pool, answer.Weakest)
-	if worst := worstOf(tasks); worst != nil && worst.Verdict == obligation.Refuted {
+	worst, err := p.localRulesUnder(pool, answer.Weakest)
+	if worst != nil && worst.Verdict == obligation.Refuted {
 		answer.LocalRule = worst.Rule
 	}
 	return err
 }
 
-func (p *plan) searchesUnder(pool *pool, delivery string) ([]*task, error) {
+func (p *plan) searchesUnder(pool *pool, delivery string) (report.Aside, error) {
 	if delivery == p.report.Replicated.Delivery {
-		return slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.Search == nil || t.Wanted || t.Search.Liveness != nil }), nil
+		return summarize(slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return !t.seeksBadState })), nil
 	}
-	return p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation { return refine.Delivered(r, p.report.Reduced) })
+	return p.aside(pool, "searches under "+delivery, func() (report.Aside, error) {
+		return p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation { return refine.Delivered(r, p.report.Reduced) })
+	})
 }
 
-func (p *plan) localRulesUnder(pool *pool, delivery string) ([]*task, error) {
+func (p *plan) localRulesUnder(pool *pool, delivery string) (worst *report.Obligation, _ error) {
 	own := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.standsAlone })
 	if delivery == p.report.Replicated.Delivery {
-		return own, nil
+		return worstOf(own), nil
 	}
-	tasks, err := p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation {
-		return append(movers.Effects(r), refine.Idempotence(r.Layer)...)
+	found, err := p.aside(pool, "local rules under "+delivery, func() (report.Aside, error) {
+		return p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation {
+			return append(movers.Effects(r), refine.Idempotence(r.Layer)...)
+		})
 	})
-	return append(slices.DeleteFunc(own, func(t *task) bool { return t.Rule == "commutativity" || t.Rule == "idempotence" }), tasks...), err
+	own = slices.DeleteFunc(own, func(t *task) bool { return t.entry.Rule == "commutativity" || t.entry.Rule == "idempotence" })
+	if found.Worst != nil {
+		own = append(own, &task{entry: found.Worst})
+	}
+	return worstOf(own), err
 }
 
-// decideUnder decides obligations in every scope, one by one since the first that does not hold settles it.
-func (p *plan) decideUnder(pool *pool, delivery string, list func(*program.Replicated) []obligation.Obligation) (decided []*task, _ error) {
+// decideUnder decides obligations in every scope, one by one since the first that fails settles it.
+func (p *plan) decideUnder(pool *pool, delivery string, list func(*program.Replicated) []obligation.Obligation) (report.Aside, error) {
+	var decided []*task
 	for _, in := range p.instances {
 		for _, t := range in.enlist(list(in.Replicated.Under(delivery)), delivery, 0) {
 			decided = append(decided, t)
-			if err := pool.decide([]*task{t}); err != nil || t.entry.Verdict != obligation.Holds {
-				return decided, err
+			if err := pool.decide([]*task{t}); err != nil || !t.entry.Verdict.Passes() {
+				if t.entry.Verdict == obligation.Refuted {
+					p.refutedAside = append(p.refutedAside, t)
+				}
+				return summarize(decided), err
 			}
 		}
 	}
-	return decided, nil
+	return summarize(decided), nil
+}
+
+func summarize(tasks []*task) report.Aside {
+	return report.Aside{Worst: worstOf(tasks), Cut: slices.ContainsFunc(tasks, func(t *task) bool { return t.entry.Cuts > 0 })}
 }
 
 // worstOf is the first obligation with the worst verdict, or nil if all hold.

@@ -16,19 +16,32 @@ const followUpStates = 600_000
 // leastGrowth is how much larger one round is than the last, at the least. One that cannot fit is not begun.
 const leastGrowth = 3
 
-// followUp asks whether the protocol is wrong or only its proof. It searches
-// the real actions, in the scope of the first failure, with more and more calls.
+// followUp asks whether the protocol is wrong or only its proof, if a step of the proof has failed.
 func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 	first := slices.IndexFunc(p.tasks, func(t *task) bool {
-		return t.entry.Verdict == obligation.Refuted && !p.searchesRealProgram(t) && t.Rule != "idempotence"
+		return t.entry.Verdict == obligation.Refuted && !t.searchesReal && t.entry.Rule != "idempotence"
 	})
 	if first < 0 {
 		return nil, nil
 	}
-	in := p.instances[slices.IndexFunc(p.instances, func(in instance) bool { return in.sweep == p.tasks[first].entry.Sweep })]
+	failed := p.tasks[first].entry
+	found, err := p.aside(pool, "after "+failed.ID, func() (report.Aside, error) {
+		answer, err := p.searchRealActions(pool, failed)
+		return report.Aside{FollowUp: answer}, err
+	})
+	knownWrong := slices.ContainsFunc(p.tasks, func(t *task) bool { return t.entry.Verdict == obligation.Refuted && t.searchesReal })
+	if found.FollowUp == nil || knownWrong && found.FollowUp.Verdict != obligation.Refuted {
+		return nil, err // these rounds do not see the way in which the protocol is wrong
+	}
+	return found.FollowUp, err
+}
+
+// searchRealActions searches in the scope of a failure, with more and more calls.
+func (p *plan) searchRealActions(pool *pool, failed *report.Obligation) (*report.FollowUp, error) {
+	in := p.instances[slices.IndexFunc(p.instances, func(in instance) bool { return in.sweep == failed.Sweep })]
 	rounds := growing(in.Search)
 	if len(in.ClientEntries()) == 0 {
-		if !slices.Contains([]string{"invariant", "contract", "safety"}, p.tasks[first].Rule) {
+		if !slices.Contains([]string{"invariant", "contract", "safety"}, failed.Rule) {
 			// With no procedure, a mover claim serves no goal that a search could test.
 			return nil, nil
 		}
@@ -50,7 +63,7 @@ func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 		for _, t := range tasks {
 			round.Verdict, round.States = obligation.Worse(round.Verdict, t.entry.Verdict), round.States+*t.entry.States
 			if t.entry.Verdict == obligation.Refuted {
-				round.Failure = t.entry
+				round.Failure, p.refutedAside = t.entry, append(p.refutedAside, t)
 				return round, nil
 			}
 		}
@@ -59,14 +72,7 @@ func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 		}
 		answer = round
 	}
-	if slices.ContainsFunc(p.tasks, func(t *task) bool { return t.entry.Verdict == obligation.Refuted && p.searchesRealProgram(t) }) {
-		return nil, nil // the protocol is known to be wrong, in a way that these rounds do not see
-	}
 	return answer, nil
-}
-
-func (p *plan) searchesRealProgram(t *task) bool {
-	return t.standsAlone || t.Rule == "safety" && t.layer == 0 && len(p.instances[0].Layers[0].Abstractions) == 0
 }
 
 // growing lists ever larger parts of the clients' calls, up to all of them: it adds one call at a time, client by client,

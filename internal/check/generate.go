@@ -105,6 +105,10 @@ func header(model *ir.Model, source *prooffile.Proof, p *plan) []string {
 
 // Generate checks proofs and writes their code. It writes nothing unless they all hold.
 func Generate(ctx context.Context, paths []string, out string, options Options) (*report.Report, []*genfile.File, error) {
+	paths, err := prooffile.FindGenerating(paths)
+	if err != nil {
+		return nil, nil, err
+	}
 	files, err := codes(ctx, paths, out)
 	if err != nil {
 		return nil, nil, err

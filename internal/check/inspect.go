@@ -18,6 +18,7 @@ type Checked struct {
 	Model  *ir.Model
 	Scopes []*program.Proof // the proof in each of Report.Scopes
 	Items  []Item           // one for each of Report.Obligations
+	Asides []Item           // the refutations outside those: the follow-up's, and those under other deliveries
 }
 
 // Item is a decided obligation.
@@ -32,16 +33,15 @@ type Item struct {
 // Inspect is Run for tools that need more than the report.
 func Inspect(ctx context.Context, paths []string, options Options) (_ []*Checked, err error) {
 	defer recoverInto(&err)
-	options = options.withDefaults()
-	plans, err := makePlans(ctx, paths, options)
+	if paths, err = prooffile.Find(paths); err != nil {
+		return nil, err
+	}
+	plans, err := decidePlans(ctx, paths, options.withDefaults())
 	if err != nil {
 		return nil, err
 	}
 	var all []*Checked
 	for _, p := range plans {
-		if err := p.decide(ctx, options); err != nil {
-			return nil, err
-		}
 		all = append(all, p.checked())
 	}
 	return all, nil
@@ -53,10 +53,15 @@ func (p *plan) checked() *Checked {
 		c.Scopes = append(c.Scopes, in.Proof)
 	}
 	for _, t := range p.tasks {
-		c.Items = append(c.Items, Item{&t.Obligation, t.entry, t.proof, t.layer, t.witness})
+		c.Items = append(c.Items, t.item())
+	}
+	for _, t := range p.refutedAside {
+		c.Asides = append(c.Asides, t.item())
 	}
 	return c
 }
+
+func (t *task) item() Item { return Item{&t.Obligation, t.entry, t.proof, t.layer, t.witness} }
 
 // ReportOf gathers the proofs' reports.
 func ReportOf(checked []*Checked) *report.Report {

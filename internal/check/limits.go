@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/movercheck/movercheck/internal/cache"
 )
 
 // DefaultTimeout is how long one proof may take unless the options say otherwise.
@@ -43,6 +45,10 @@ func (o Options) withDefaults() Options {
 	o.Cores = cmp.Or(o.Cores, runtime.GOMAXPROCS(0))
 	if o.Memory == 0 {
 		o.Memory = DefaultMemory()
+	}
+	o.Engine = cmp.Or(o.Engine, Engines[0])
+	if key, kept := o.engineKey(); kept {
+		o.store, o.storeKey = cache.Open(o.Cache), key
 	}
 	return o
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/movercheck/movercheck/internal/diag"
@@ -21,14 +22,17 @@ import (
 
 // plan is one proof file, ready to be decided.
 type plan struct {
-	report    *report.Proof
-	source    *prooffile.Proof
-	model     *ir.Model
-	instances []instance
-	tasks     []*task
-	expect    []prooffile.Name
-	implied   []implied
-	spent     time.Duration
+	report       *report.Proof
+	source       *prooffile.Proof
+	model        *ir.Model
+	instances    []instance
+	tasks        []*task
+	expect       []string
+	asides       map[string]*report.Aside
+	refutedAside []*task
+	inputs       *front.Inputs // set if the report may be kept
+	implied      []implied
+	spent        time.Duration
 }
 
 // instance is the proof in one of its scopes.
@@ -42,15 +46,22 @@ type task struct {
 	obligation.Obligation
 	entry *report.Obligation
 	layer int
-	proof *program.Proof
+	// standsAlone marks a search of the real program, which rests on no other obligation.
+	standsAlone                 bool
+	searchesReal, seeksBadState bool // as in report.Slot
+	proof                       *program.Proof
 	// witness is the run behind a counterexample or a `sometimes`.
 	witness *obligation.Witness
 	// replicated is the type that it is about, or nil.
 	replicated *program.Replicated
-	// standsAlone marks a search of the real program, which rests on no other obligation.
-	standsAlone bool
 	// repeatsJoint marks all but the first task of a joint search, so that its work is counted once.
 	repeatsJoint bool
+
+	shard   int
+	parts   []*task
+	whole   *task // if this is one of those
+	part    part
+	refuted atomic.Bool
 }
 
 func makePlan(ctx context.Context, loader *front.Loader, path string, overrides []prooffile.ScopeEntry, noReduce bool) (*plan, error) {
@@ -79,7 +90,9 @@ func makePlan(ctx context.Context, loader *front.Loader, path string, overrides 
 	}
 	if source.Unreduced || !noReduce {
 		// A refutation that is expected of a claim says nothing about a search that uses none.
-		p.expect = source.Expect
+		for _, want := range source.Expect {
+			p.expect = append(p.expect, want.Text)
+		}
 	}
 	for _, in := range p.instances {
 		p.tasks = append(p.tasks, in.tasks(p.report.Reduced)...)
@@ -192,7 +205,7 @@ func (in instance) tasks(reduced bool) []*task {
 	}
 	searches = append(searches, in.enlist(refine.Runs(in.Proof), report.RunsLayer, len(in.Layers))...)
 	for _, t := range searches {
-		t.standsAlone = true
+		t.standsAlone, t.searchesReal = true, true
 	}
 	return append(all, searches...)
 }
@@ -211,6 +224,8 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 		tasks[i] = &task{Obligation: o, layer: layer, proof: in.Proof, replicated: in.Replicated, entry: &report.Obligation{
 			ID: id, Layer: layerName, Sweep: in.sweep, Rule: o.Rule, Subjects: append([]string{}, o.Subjects...), Claim: o.Claim, Position: o.Pos,
 		}}
+		tasks[i].searchesReal = o.Rule == "safety" && layer == 0 && len(in.Layers[0].Abstractions) == 0
+		tasks[i].seeksBadState = o.Search != nil && !o.Wanted && o.Search.Liveness == nil
 		tasks[i].repeatsJoint = o.Joint != nil && slices.ContainsFunc(obligations[:i], func(earlier obligation.Obligation) bool { return earlier.Joint == o.Joint })
 	}
 	return tasks

@@ -1,12 +1,9 @@
 package check
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -38,7 +35,8 @@ type pool struct {
 	options        Options
 	budget         *engine.Budget
 	decided, total atomic.Int64
-	joint          sync.Map // *obligation.Search to the func that decides it once
+	unrepeatable   atomic.Bool // some finding came from a worker, or is due to a budget
+	joint          sync.Map    // *obligation.Search to the func that decides it once
 }
 
 func newPool(ctx context.Context, options Options) *pool {
@@ -46,10 +44,11 @@ func newPool(ctx context.Context, options Options) *pool {
 }
 
 func (p *pool) decide(tasks []*task) error {
-	p.total.Add(int64(len(tasks)))
-	cores, errs := make(chan struct{}, p.options.Cores), make([]error, len(tasks))
+	pieces := leaves(tasks)
+	p.total.Add(int64(len(pieces)))
+	cores, errs := make(chan struct{}, p.options.Cores), make([]error, len(pieces))
 	var running sync.WaitGroup
-	for i, t := range tasks {
+	for i, t := range pieces {
 		cores <- struct{}{}
 		release := sync.OnceFunc(func() { <-cores })
 		running.Go(func() {
@@ -62,38 +61,50 @@ func (p *pool) decide(tasks []*task) error {
 		})
 	}
 	running.Wait()
+	for _, t := range tasks {
+		t.join()
+	}
 	return errors.Join(errs...)
 }
 
-// finding is an engine's result, with its witness replayed.
-type finding struct {
-	obligation.Result
-	engine         string
-	counterexample *report.Counterexample
-	hint           string // what to try if it is undecided, in place of shrinking the scope
-	fuzzed         *report.Fuzzed
-	solved         *report.Solved
+// needsEngine reports whether the task is still open, and cannot be settled from the program's text.
+func (t *task) needsEngine() bool {
+	return t.entry.Verdict == "" && t.Fault == nil && (t.Local != nil || t.Search != nil)
 }
 
 func (p *pool) decideOne(t *task) error {
 	switch {
 	case t.entry.Verdict != "":
-		return nil
+	case t.needsEngine():
+		found, err := p.findWithinLimits(t)
+		if err != nil {
+			return err
+		}
+		t.record(found)
 	case t.Fault != nil:
 		t.record(finding{engine: textEngine, Result: obligation.Result{Verdict: obligation.Refuted}, counterexample: counterexample.OfFault(t.Fault)})
-		return nil
-	case t.Local == nil && t.Search == nil:
+	default:
 		t.record(finding{engine: textEngine, Result: obligation.Result{Verdict: obligation.Holds}})
-		return nil
 	}
-	found, err := abandonable(p.ctx, func() (finding, error) { return p.find(t) })
+	return nil
+}
+
+func (p *pool) findWithinLimits(t *task) (finding, error) {
+	if t.moot() {
+		return p.undecided("an earlier part of it is refuted"), nil
+	}
+	found, err := abandonable(p.ctx, func() (finding, error) { return p.recallOrFind(t) })
 	if err != nil && errors.Is(err, context.Cause(p.ctx)) {
-		found, err = finding{engine: cmp.Or(p.options.Engine, engine.Name), Result: obligation.Result{Verdict: obligation.Undecided, Reason: err.Error()}}, nil
+		found, err = p.undecided(err.Error()), nil
 	}
-	if err == nil {
-		t.record(found)
+	if !t.repeatable(found) {
+		p.unrepeatable.Store(true)
 	}
-	return err
+	return found, err
+}
+
+func (p *pool) undecided(reason string) finding {
+	return finding{engine: p.options.Engine, Result: obligation.Result{Verdict: obligation.Undecided, Reason: reason}}
 }
 
 func (p *pool) find(t *task) (finding, error) {
@@ -111,16 +122,6 @@ func (p *pool) exhaust(t *task) (finding, error) {
 	return replayed(engine.Name, &t.Obligation, p.result(t))
 }
 
-// replayed has the reference evaluator confirm a refutation of o.
-func replayed(engineName string, o *obligation.Obligation, result obligation.Result) (f finding, err error) {
-	if f = (finding{engine: engineName, Result: result}); f.Verdict == obligation.Refuted {
-		if f.counterexample, err = counterexample.Replay(o, f.Witness); err != nil {
-			err = fmt.Errorf("the reference evaluator rejects the %s engine's counterexample: %w", engineName, err)
-		}
-	}
-	return f, err
-}
-
 func (p *pool) result(t *task) obligation.Result {
 	if t.Local != nil {
 		return engine.DecideLocal(p.budget, t.Local)
@@ -135,44 +136,6 @@ func (p *pool) result(t *task) obligation.Result {
 		}
 	}
 	return engine.DecideSearch(p.budget, t.Search)
-}
-
-func (t *task) record(f finding) {
-	e := t.entry
-	e.Engine, e.Verdict, e.Cases, e.Cuts = f.engine, f.Verdict, f.Cases, f.Cuts
-	e.Fuzzed, e.Solved, t.witness = f.fuzzed, f.solved, f.Witness
-	if t.Search != nil {
-		e.States = &f.States
-	}
-	if t.Wanted && t.Search != nil && f.Verdict == obligation.Holds && f.Cuts > 0 {
-		f.Verdict, f.Reason, e.Verdict = obligation.Undecided, obligation.CutShort, obligation.Undecided
-	}
-	switch {
-	case f.Reason == obligation.CutShort:
-		e.Message, e.Hint = f.Reason, "This claim needs every run whole. Widen the scope until nothing is cut, or bound the model."
-	case strings.HasPrefix(f.Reason, engine.NoStart):
-		e.Message, e.Hint = f.Reason, "The state starts at its zero value unless a //mover:init method sets it. That has to run, and to end inside the scope."
-	case f.Verdict == obligation.Undecided:
-		if e.Message = f.Reason; f.Reason != errInterrupted.Error() {
-			e.Hint = cmp.Or(f.hint, shrinkHint(t))
-		}
-	case t.Wanted && f.Verdict == obligation.Refuted:
-		if e.Verdict, e.Cuts = obligation.Holds, 0; t.Search != nil {
-			e.Witness = f.counterexample
-		}
-	case t.Wanted && t.Search != nil:
-		nothing := &report.Failure{Text: fmt.Sprintf("it is false in every one of the states, which number %d", f.States)}
-		e.Verdict, e.Message, e.Hint, e.Counterexample = obligation.Refuted, t.Failure, t.Hint, &report.Counterexample{Failure: nothing}
-	case t.Wanted:
-		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure, t.Hint
-	case f.Verdict == obligation.Refuted && t.Doubt:
-		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure+": "+f.counterexample.Failure.Text, t.Hint
-	case f.Verdict == obligation.Refuted:
-		e.Message, e.Hint, e.Counterexample = t.Failure, t.Hint, f.counterexample
-		if slices.ContainsFunc(f.counterexample.Steps, func(s report.Step) bool { return s.Kind == report.GivesUp }) {
-			e.Hint = strings.TrimSpace(e.Hint + " A client gives up on a call here. If yours never do, put `give-up: false` under `search`.")
-		}
-	}
 }
 
 // showProgress reports now and then, until the function that it returns is called.

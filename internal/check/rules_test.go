@@ -3,6 +3,7 @@ package check_test
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -57,27 +58,35 @@ func TestReportIsTheSameOnAnyNumberOfCores(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			paths := extract(t, "testdata/rules/"+name+".txtar")
-			one, four := timeless(t, run(t, paths, check.Options{Cores: 1})), timeless(t, run(t, paths, check.Options{Cores: 4}))
-			for i := range min(len(one), len(four)) {
-				if one[i] != four[i] {
-					t.Fatalf("line %d has %s on one core and %s on four, after\n%s", i+1, one[i], four[i], strings.Join(one[max(i-20, 0):i], "\n"))
-				}
-			}
+			wantSameReport(t, run(t, paths, check.Options{Cores: 4}), run(t, paths, check.Options{Cores: 1}))
 		})
 	}
 }
 
-// timeless is the lines of the JSON report, with every time zero.
+func wantSameReport(t *testing.T, gotReport, wantReport *report.Report) {
+	t.Helper()
+	got, want := timeless(t, gotReport), timeless(t, wantReport)
+	for i := range min(len(got), len(want)) {
+		if got[i] != want[i] {
+			t.Fatalf("line %d has %s, want %s, after\n%s", i+1, got[i], want[i], strings.Join(got[max(i-20, 0):i], "\n"))
+		}
+	}
+}
+
+// timeless is the lines of the report as JSON and as text, with every time zero and no mention of the cache.
 func timeless(t *testing.T, r *report.Report) []string {
 	t.Helper()
 	for _, proof := range r.Proofs {
 		proof.Seconds = 0
+		for _, o := range proof.Obligations {
+			o.Cached = false
+		}
 	}
 	var text strings.Builder
 	if err := r.WriteJSON(&text); err != nil {
 		t.Fatal(err)
 	}
-	return strings.Split(text.String(), "\n")
+	return slices.DeleteFunc(strings.Split(text.String()+r.Text(), "\n"), func(line string) bool { return strings.Contains(line, `"cached"`) })
 }
 
 // extract writes an archive out as a module and lists its proofs. It adds their
@@ -103,7 +112,7 @@ func extract(t *testing.T, path string) (proofs []string) {
 			}
 			proofs, file.Data = append(proofs, name), append(bytes.Clone(file.Data), "version: 1\nmodel: .\n"...)
 		}
-		if err := os.WriteFile(name, file.Data, 0o600); err != nil {
+		if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o700), os.WriteFile(name, file.Data, 0o600)); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -17,9 +17,13 @@ const (
 	Refuted   Verdict = "refuted"
 )
 
+var ranks = []Verdict{Holds, Tested, Undecided, Refuted}
+
+// Known reports whether v, which was read from somewhere, is a verdict.
+func (v Verdict) Known() bool { return slices.Contains(ranks, v) }
+
 // Worse returns the verdict that outranks the other.
 func Worse(a, b Verdict) Verdict {
-	ranks := []Verdict{Holds, Tested, Undecided, Refuted}
 	if slices.Index(ranks, b) > slices.Index(ranks, a) {
 		return b
 	}

@@ -22,7 +22,7 @@ type Replicated struct {
 // nextWeaker shows why the type needs the delivery that it does, unless the proof's own failures have.
 func (p *page) nextWeaker(proof *Proof) {
 	r := proof.Replicated
-	if r == nil || r.Failure == nil || r.Weakest == "" || slices.Contains(proof.Obligations, r.Failure) {
+	if r == nil || r.Failure == nil || r.Weakest == "" || slices.ContainsFunc(proof.Obligations, func(o *Obligation) bool { return o.ID == r.Failure.ID }) {
 		return
 	}
 	under := r.Broken

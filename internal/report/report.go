@@ -24,16 +24,18 @@ type Proof struct {
 	Verdict     obligation.Verdict `json:"verdict"`
 	Expectation *Expectation       `json:"expectation,omitempty"`
 	// Reduced is false if the real actions were searched and no claim was used.
-	Reduced     bool          `json:"reduced"`
-	Scopes      [][]Range     `json:"scopes"` // the proof's own, then those that it sweeps
-	Clients     *Clients      `json:"clients,omitempty"`
-	Replicated  *Replicated   `json:"replicated,omitempty"`
-	Layers      []Layer       `json:"layers,omitempty"`
-	Unchecked   []Claim       `json:"unchecked,omitempty"` // without reduction, the claims that no search tests
-	Assumptions []Assumption  `json:"assumptions,omitempty"`
-	Obligations []*Obligation `json:"obligations"`
-	FollowUp    *FollowUp     `json:"followUp,omitempty"`
-	Seconds     float64       `json:"seconds"`
+	Reduced       bool          `json:"reduced"`
+	Scopes        [][]Range     `json:"scopes"` // the proof's own, then those that it sweeps
+	Clients       *Clients      `json:"clients,omitempty"`
+	Replicated    *Replicated   `json:"replicated,omitempty"`
+	Layers        []Layer       `json:"layers,omitempty"`
+	Unchecked     []Claim       `json:"unchecked,omitempty"` // without reduction, the claims that no search tests
+	Assumptions   []Assumption  `json:"assumptions,omitempty"`
+	Obligations   []*Obligation `json:"obligations"`
+	FollowUp      *FollowUp     `json:"followUp,omitempty"`
+	Shard         *Shard        `json:"shard,omitempty"`
+	MissingShards []int         `json:"missingShards,omitempty"` // those that a merge was not given
+	Seconds       float64       `json:"seconds"`
 }
 
 // Expectation compares a proof's refutations with those that its file expects.
@@ -83,12 +85,14 @@ type Obligation struct {
 	ID       string             `json:"id"`
 	Layer    string             `json:"layer,omitempty"`
 	Sweep    string             `json:"sweep,omitempty"` // how its scope differs from the proof's own
+	Part     int                `json:"part,omitempty"`  // in a shard's report, which part of a split obligation, from 1
 	Rule     string             `json:"rule"`
 	Subjects []string           `json:"subjects"`
 	Claim    string             `json:"claim"`
 	Position diag.Pos           `json:"position"`
 	Verdict  obligation.Verdict `json:"verdict"`
 	Engine   string             `json:"engine"`
+	Cached   bool               `json:"cached,omitempty"`
 	Cases    int64              `json:"cases"`
 	States   *int64             `json:"states,omitempty"`
 	Cuts     int64              `json:"cuts,omitempty"`
@@ -118,10 +122,14 @@ type FollowUp struct {
 // Outcome is what a proof comes to once its expectation is taken into account.
 func (p *Proof) Outcome() obligation.Verdict {
 	switch e := p.Expectation; {
+	case p.Shard != nil:
+		return p.Shard.outcome(p.Obligations)
 	case e == nil:
 		return p.Verdict
 	case len(e.Unexpected) > 0:
 		return obligation.Refuted
+	case len(p.MissingShards) > 0:
+		return obligation.Undecided
 	case len(e.Missing) == 0:
 		return obligation.Holds
 	}

@@ -103,9 +103,9 @@ func noteFields(v reflect.Value, set map[string]bool) {
 	switch v.Kind() {
 	case reflect.Pointer:
 		noteFields(v.Elem(), set)
-	case reflect.Slice:
-		for i := range v.Len() {
-			noteFields(v.Index(i), set)
+	case reflect.Slice, reflect.Map:
+		for _, item := range v.Seq2() {
+			noteFields(item, set)
 		}
 	case reflect.Struct:
 		for field, value := range v.Fields() {

@@ -14,6 +14,10 @@ const maxAssumptions = 6
 const RunsLayer = "runs"
 
 func (p *page) summary(proof *Proof) {
+	if proof.Shard != nil {
+		p.share(proof)
+		return
+	}
 	p.line("%s: %s", proof.File, standing(proof))
 	if proof.Reduced {
 		p.claims(proof)
@@ -34,7 +38,8 @@ func (p *page) summary(proof *Proof) {
 		}
 		p.list("  assumes", items)
 	}
-	p.totals(proof)
+	p.verdicts(proof)
+	p.work(proof)
 }
 
 func (p *page) claims(proof *Proof) {
@@ -72,6 +77,8 @@ func (p *page) searches(proof *Proof) {
 func standing(proof *Proof) string {
 	e := proof.Expectation
 	switch {
+	case len(proof.MissingShards) > 0:
+		return fmt.Sprintf("%s; the merge lacks %s: %s", proof.Outcome(), plural(len(proof.MissingShards), "shard"), strings.Trim(fmt.Sprint(proof.MissingShards), "[]"))
 	case e == nil:
 		return string(proof.Verdict)
 	case proof.Outcome() == obligation.Holds:
@@ -106,32 +113,39 @@ func (p *page) bounds(proof *Proof) {
 	}
 }
 
-func (p *page) totals(proof *Proof) {
-	var cases, states, cuts int64
-	resting := 0
+func (p *page) verdicts(proof *Proof) {
+	if proof.Verdict == obligation.Holds {
+		return
+	}
+	var counts []string
+	for _, verdict := range []obligation.Verdict{obligation.Refuted, obligation.Undecided, obligation.Tested} {
+		if n := len(with(proof, verdict)); n > 0 {
+			counts = append(counts, fmt.Sprintf("%d %s", n, verdict))
+		}
+	}
+	hold := with(proof, obligation.Holds)
+	holding := fmt.Sprintf("%d hold", len(hold))
+	if resting := slices.DeleteFunc(hold, func(o *Obligation) bool { return len(o.RestsOn) == 0 }); len(resting) > 0 {
+		holding += fmt.Sprintf(" (%d of them only if those are mended)", len(resting))
+	}
+	p.list("  verdicts", append(counts, holding))
+}
+
+func (p *page) work(proof *Proof) {
+	var cases, states, cuts, cached int64
 	for _, o := range proof.Obligations {
 		cases, cuts = cases+o.Cases, cuts+o.Cuts
 		if o.States != nil && o.Cases > 0 { // with no cases, it shares another's search
 			states += *o.States
 		}
-		if o.Verdict.Passes() && len(o.RestsOn) > 0 {
-			resting++
+		if o.Cached {
+			cached++
 		}
-	}
-	if proof.Verdict != obligation.Holds {
-		var counts []string
-		for _, verdict := range []obligation.Verdict{obligation.Refuted, obligation.Undecided, obligation.Tested} {
-			if n := len(with(proof, verdict)); n > 0 {
-				counts = append(counts, fmt.Sprintf("%d %s", n, verdict))
-			}
-		}
-		holding := fmt.Sprintf("%d hold", len(with(proof, obligation.Holds)))
-		if resting > 0 {
-			holding += fmt.Sprintf(" (%d of them only if those are mended)", resting)
-		}
-		p.list("  verdicts", append(counts, holding))
 	}
 	work := []string{plural(len(proof.Obligations), "obligation"), plural(cases, "case")}
+	if cached > 0 {
+		work[0] += ", " + grouped(cached) + " from the cache"
+	}
 	if states > 0 {
 		work = append(work, plural(states, "state"))
 	}

@@ -1,0 +1,65 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/report"
+)
+
+// part is one of count independent pieces of an obligation, from 0. The zero value is the whole.
+type part struct{ index, count int }
+
+// split cuts a task into parts. Their number never depends on the cores, shards or workers, so neither does the report.
+func (t *task) split(count int) {
+	for i := 0; count > 1 && i < count; i++ {
+		piece := t.twin()
+		piece.part, piece.entry.Part, piece.whole = part{i, count}, i+1, t
+		t.parts = append(t.parts, piece)
+	}
+}
+
+// twin is a copy of an undecided task that can be decided apart from it.
+func (t *task) twin() *task {
+	return &task{
+		Obligation: t.Obligation, entry: new(*t.entry), layer: t.layer, proof: t.proof,
+		replicated: t.replicated, repeatsJoint: t.repeatsJoint, part: t.part,
+	}
+}
+
+// leaves replaces each task that is split by its parts.
+func leaves(tasks []*task) []*task {
+	var all []*task
+	for _, t := range tasks {
+		if len(t.parts) == 0 {
+			all = append(all, t)
+		}
+		all = append(all, t.parts...)
+	}
+	return all
+}
+
+// moot reports whether an earlier part has been refuted, so that this one need not be decided.
+func (t *task) moot() bool {
+	return t.whole != nil && slices.ContainsFunc(t.whole.parts[:t.part.index], func(earlier *task) bool { return earlier.refuted.Load() })
+}
+
+// join fills in the entry of a split task, as if its parts had been decided in order until one was refuted.
+func (t *task) join() {
+	if len(t.parts) == 0 {
+		return
+	}
+	var total report.Obligation
+	worst := t.parts[0]
+	for _, piece := range t.parts {
+		total.Cases, total.Cuts = total.Cases+piece.entry.Cases, total.Cuts+piece.entry.Cuts
+		if obligation.Worse(worst.entry.Verdict, piece.entry.Verdict) != worst.entry.Verdict {
+			worst = piece
+		}
+		if worst.entry.Verdict == obligation.Refuted {
+			break
+		}
+	}
+	t.Obligation, *t.entry, t.witness = worst.Obligation, *worst.entry, worst.witness
+	t.entry.Part, t.entry.Cases, t.entry.Cuts = 0, total.Cases, total.Cuts
+}

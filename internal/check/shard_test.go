@@ -1,0 +1,133 @@
+package check_test
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/movercheck/movercheck/internal/check"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/report"
+)
+
+// varied has follow-ups, expectations, delivery ladders, joint searches, sweeps, witnesses, lassos and dropped assumptions.
+var varied = []string{
+	"contract", "expect", "follow-up", "implied-assumptions", "liveness", "sometimes", "weakest-caveats", "weakest-swept",
+}
+
+func forVaried(t *testing.T, test func(t *testing.T, paths []string)) {
+	for _, name := range varied {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, extract(t, "testdata/rules/"+name+".txtar"))
+		})
+	}
+}
+
+func save(t *testing.T, r *report.Report) string {
+	t.Helper()
+	var text bytes.Buffer
+	path := filepath.Join(t.TempDir(), "report.json")
+	if err := r.WriteJSON(&text); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(path, text.Bytes(), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func shards(t *testing.T, paths []string, options check.Options, count int) (files []string) {
+	t.Helper()
+	for i := range count {
+		options.Shard = check.Shard{Index: i + 1, Count: count}
+		r := run(t, paths, options)
+		for _, proof := range r.Proofs {
+			if proof.Verdict.Passes() {
+				t.Errorf("shard %d alone says that %s %s", i+1, proof.File, proof.Verdict)
+			}
+		}
+		files = append(files, save(t, r))
+	}
+	return files
+}
+
+func merge(t *testing.T, files ...string) *report.Report {
+	t.Helper()
+	merged, err := check.Merge(files)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return merged
+}
+
+func TestMergedShardsEqualOneRun(t *testing.T) {
+	forVaried(t, func(t *testing.T, paths []string) {
+		whole, files := run(t, paths, check.Options{}), shards(t, paths, check.Options{}, 3)
+		wantSameReport(t, merge(t, files...), whole)
+		wantSameReport(t, merge(t, files[2], files[0], files[1], files[0]), whole)
+		for missing := range files {
+			for i, proof := range merge(t, slices.Delete(slices.Clone(files), missing, missing+1)...).Proofs {
+				if proof.Verdict.Passes() || proof.Outcome().Passes() {
+					t.Errorf("without shard %d, %s still passes", missing+1, proof.File)
+				}
+				if proof.Verdict == obligation.Refuted && whole.Proofs[i].Verdict != obligation.Refuted {
+					t.Errorf("without shard %d, %s is refuted", missing+1, proof.File)
+				}
+			}
+		}
+	})
+}
+
+func TestShardsOfDifferentChecksAreNotMerged(t *testing.T) {
+	t.Parallel()
+	paths := extract(t, "testdata/rules/commutativity.txtar")[:1]
+	first := shards(t, paths, check.Options{}, 2)[0]
+	others := map[string]string{
+		"another count":     shards(t, paths, check.Options{}, 1)[0],
+		"without reduction": shards(t, paths, check.Options{NoReduce: true}, 2)[1],
+	}
+	edit(t, filepath.Join(filepath.Dir(paths[0]), "model.go"), "package model", "package model // edited")
+	others["an edited model"] = shards(t, paths, check.Options{}, 2)[1]
+	for name, other := range others {
+		if _, err := check.Merge([]string{first, other}); !check.IsBadInput(err) || !strings.Contains(err.Error(), "was checked otherwise") {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestVersion1ShardsStillMerge(t *testing.T) {
+	merged := merge(t, "testdata/shards/1.json", "testdata/shards/2.json")
+	if proof := merged.Proofs[0]; proof.Verdict != obligation.Refuted || merged.Outcome() != obligation.Holds || proof.Replicated.Weakest != "fifo" {
+		t.Errorf("want the expected refutation and fifo as the weakest delivery, got\n%s", merged.Text())
+	}
+}
+
+func FuzzMerge(f *testing.F) {
+	whole, err := os.ReadFile("testdata/shards/2.json")
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(whole[:len(whole)/2])
+	for _, damage := range [][2]string{
+		{`"verdict": "refuted"`, `"verdict": "fine"`}, {`"rule": "`, `"rule": "no-`}, {`"blank"`, `"x"`}, {`"counterexample"`, `"x"`},
+		{`"depth": `, `"depth": -`}, {`"obligations": [`, `"obligations": [null,`}, {`"proofs": [`, `"proofs": [null,`}, {`"shards"`, `"x"`},
+		{`"asides": {`, `"asides": {"x": null,`}, {`"delivery": "`, `"delivery": "x`}, {`"expect": [`, `"expect": ["",`},
+	} {
+		f.Add(bytes.ReplaceAll(whole, []byte(damage[0]), []byte(damage[1])))
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		path := filepath.Join(t.TempDir(), "report.json")
+		if err := os.WriteFile(path, text, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if merged, err := check.Merge([]string{path}); err != nil && !check.IsBadInput(err) {
+			t.Fatal(err)
+		} else if err == nil && merged.Text() == "" {
+			t.Error("the merged report is empty")
+		}
+	})
+}

@@ -1,0 +1,60 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/movercheck/movercheck/internal/obligation"
+)
+
+// Shard marks a report that has only a share of a proof's obligations. It holds what a merge needs without the model.
+type Shard struct {
+	Index   int               `json:"index"` // from 1
+	Count   int               `json:"count"`
+	Digest  string            `json:"digest"` // equal for the shards of one check
+	Expect  []string          `json:"expect,omitempty"`
+	Outline []Slot            `json:"outline"`
+	Asides  map[string]*Aside `json:"asides,omitempty"`
+}
+
+// Slot is one of the proof's obligations, whichever shard decides it.
+type Slot struct {
+	Blank  *Obligation `json:"blank"`  // its entry before it is decided
+	Shards []int       `json:"shards"` // for each of its parts
+	Depth  int         `json:"depth"`  // its layer's index
+	// StandsAlone marks a search that rests on no other obligation.
+	StandsAlone bool `json:"standsAlone,omitempty"`
+	// SearchesReal marks a search of the real actions, so that a failure is the protocol's.
+	SearchesReal bool `json:"searchesReal,omitempty"`
+	// SeeksBadState marks a search that is not for a witness or a cycle.
+	SeeksBadState bool `json:"seeksBadState,omitempty"`
+}
+
+// Aside is the outcome of searches that explain a verdict and do not change it.
+type Aside struct {
+	FollowUp *FollowUp   `json:"followUp,omitempty"`
+	Worst    *Obligation `json:"worst,omitempty"` // the first with the worst verdict, unless all pass
+	Cut      bool        `json:"cut,omitempty"`
+}
+
+// outcome is that of the shard's own share. Only the merge can judge an expectation.
+func (s *Shard) outcome(own []*Obligation) obligation.Verdict {
+	worst := obligation.Holds
+	for _, o := range own {
+		if len(s.Expect) == 0 {
+			worst = obligation.Worse(worst, o.Verdict)
+		}
+	}
+	return worst
+}
+
+func (p *page) share(proof *Proof) {
+	s, found := proof.Shard, "no fault in its share"
+	if len(with(proof, obligation.Refuted)) > 0 {
+		found = "refuted in its share"
+	} else if len(with(proof, obligation.Undecided)) > 0 {
+		found = "undecided in its share"
+	}
+	p.line("%s: shard %d of %d: %s", proof.File, s.Index, s.Count, found)
+	p.list("  verdict", []string{fmt.Sprintf("comes from `movercheck merge` of the JSON reports of all %d shards", s.Count)})
+	p.work(proof)
+}
