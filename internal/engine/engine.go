@@ -33,6 +33,8 @@ type (
 	giveUp string
 	// outgrown lists values that the layout must have room for.
 	outgrown []typedValue
+	// overtaken says that the shortcut has filled in the result.
+	overtaken struct{}
 )
 
 type typedValue struct {
@@ -43,8 +45,16 @@ type typedValue struct {
 
 // DecideLocal decides a local obligation on the calling goroutine.
 func DecideLocal(budget *Budget, local *obligation.Local) obligation.Result {
+	short := &shortcut{local: local, account: &account{budget: budget}}
+	defer short.account.close()
 	return decide(budget, local.World, func(l *layout, a *account, result *obligation.Result) {
-		newWalk(l, a, local).run(result)
+		w := newWalk(l, a, local)
+		w.takeTurns(func() {
+			if short.turn(result) {
+				panic(overtaken{})
+			}
+		})
+		w.run(result)
 	})
 }
 
@@ -72,14 +82,18 @@ func decide(budget *Budget, world obligation.World, try attempt) obligation.Resu
 		if missing == nil {
 			return result
 		}
-		for _, m := range missing {
-			if wide[m.typ] = wide[m.typ].With(m.value); m.covered {
-				covered[m.typ] = covered[m.typ].With(m.value)
-			}
-		}
+		missing.addTo(wide, covered)
 	}
 	reason := fmt.Sprintf("it computes more than %d keys, lengths or results outside the scope", maxGrowth)
 	return obligation.Result{Verdict: obligation.Undecided, Reason: reason}
+}
+
+func (missing outgrown) addTo(wide, covered ir.Scope) {
+	for _, m := range missing {
+		if wide[m.typ] = wide[m.typ].With(m.value); m.covered {
+			covered[m.typ] = covered[m.typ].With(m.value)
+		}
+	}
 }
 
 func tryOnce(budget *Budget, l *layout, try attempt) (result obligation.Result, missing outgrown) {
@@ -87,7 +101,7 @@ func tryOnce(budget *Budget, l *layout, try attempt) (result obligation.Result, 
 	defer a.close()
 	defer func() {
 		switch stop := recover().(type) {
-		case nil:
+		case nil, overtaken:
 		case giveUp:
 			result.Verdict, result.Reason = obligation.Undecided, string(stop)
 		case outgrown:

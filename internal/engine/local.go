@@ -63,6 +63,9 @@ func newWalk(l *layout, a *account, local *obligation.Local) *walk {
 	return w
 }
 
+// takeTurns makes the walk call other after each so many paths.
+func (w *walk) takeTurns(other func()) { w.machine.polled, w.premises.machine.polled = other, other }
+
 func (w *walk) learn(facts int64, claim *ir.Func, args []int64) int64 {
 	return w.facts.with(facts, claim, args)
 }

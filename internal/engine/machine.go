@@ -81,6 +81,7 @@ type machine struct {
 	logReads bool
 	reads    []int
 	work     int
+	polled   func() // if set, runs after each look at the budget
 	cells    []cell // scratch
 	targets  []int
 	words    []int64
@@ -138,6 +139,9 @@ const pollEvery = 1 << 12
 func (m *machine) tick() {
 	if m.work++; m.work%pollEvery == 0 {
 		m.account.poll(pollEvery)
+		if m.polled != nil {
+			m.polled()
+		}
 	}
 }
 

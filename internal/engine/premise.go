@@ -27,17 +27,31 @@ type constraint struct {
 	args  []int64
 }
 
+// compileClaim makes a program that accepts where a predicate is true.
+func compileClaim(l *layout, a *account, claim *ir.Func) *program {
+	body := ir.Rewrite(claim.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
+		assert, ok := s.(*ir.Assert)
+		if !ok {
+			return nil, false
+		}
+		return []ir.Stmt{&ir.Assume{Cond: assert.Cond}}, true
+	})
+	body = slices.Concat(ir.Declare(claim.Results, nil), body, []ir.Stmt{ir.When(ir.Read(claim.Results[0]), &ir.Accept{})})
+	return compile(l, a, claim.Params, body, false)
+}
+
+// paramTuple is a struct with a field for each parameter.
+func paramTuple(fn *ir.Func) *ir.Type {
+	tuple := &ir.Type{Kind: ir.KindStruct}
+	for _, param := range fn.Params {
+		tuple.Fields = append(tuple.Fields, ir.Member{Type: param.Type})
+	}
+	return tuple
+}
+
 func (p *premises) program(claim *ir.Func) *program {
 	if p.programs[claim] == nil {
-		body := ir.Rewrite(claim.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
-			assert, ok := s.(*ir.Assert)
-			if !ok {
-				return nil, false
-			}
-			return []ir.Stmt{&ir.Assume{Cond: assert.Cond}}, true
-		})
-		body = slices.Concat(ir.Declare(claim.Results, nil), body, []ir.Stmt{ir.When(ir.Read(claim.Results[0]), &ir.Accept{})})
-		p.programs[claim] = compile(p.machine.layout, p.machine.account, claim.Params, body, false)
+		p.programs[claim] = compileClaim(p.machine.layout, p.machine.account, claim)
 		p.machine.fit(p.programs[claim])
 	}
 	return p.programs[claim]
@@ -64,10 +78,7 @@ func (p *premises) instantiate() {
 	l := p.machine.layout
 	p.instances = []*constraint{}
 	for _, invariant := range p.invariants {
-		tuple := &ir.Type{Kind: ir.KindStruct}
-		for _, param := range invariant.Params {
-			tuple.Fields = append(tuple.Fields, ir.Member{Type: param.Type})
-		}
+		tuple := paramTuple(invariant)
 		for args := range l.wide.Values(tuple) {
 			c, paths := &constraint{invariant, l.encode(nil, tuple, args)}, 0
 			if p.each(c, func(ending int) bool { paths++; return ending != endAccept || paths > plain }) {

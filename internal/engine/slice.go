@@ -18,6 +18,10 @@ type slicer struct {
 }
 
 func (f *flattener) slice(search bool) {
+	pauses := slices.ContainsFunc(f.code, func(in *instr) bool { return in.op == opPause })
+	if pauses {
+		f.code = withRoomBeforePauses(f.code)
+	}
 	s := &slicer{code: f.code, slots: f.slots, stateEnd: f.layout.stateEnd(), search: search}
 	s.inner = make([]bool, len(f.code))
 	for pc, in := range f.code {
@@ -28,6 +32,10 @@ func (f *flattener) slice(search bool) {
 	bytes := len(f.code) * (f.slots/8 + 32)
 	f.account.reserve(bytes)
 	defer f.account.release(bytes)
+	if pauses {
+		s.narrow(f.account)
+		f.slots = s.slots
+	}
 	for changed := true; changed; {
 		f.account.poll(0)
 		s.stopHopeless()
