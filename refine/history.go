@@ -146,7 +146,7 @@ func (h *history) gaveUp(at int) *history {
 func (h *history) rested(note *ir.Note, values []ir.Value) obligation.Judgement {
 	inWindow := true
 	for i, field := range note.Args {
-		inWindow = inWindow && h.spec.Scope.Has(field.Type(), values[i])
+		inWindow = inWindow && h.spec.layer.Scope.Has(field.Type(), values[i])
 	}
 	if len(h.pending) > 0 || !inWindow {
 		return obligation.Fine
@@ -155,7 +155,7 @@ func (h *history) rested(note *ir.Note, values []ir.Value) obligation.Judgement 
 		agrees := true
 		for i, field := range note.Args {
 			root, _ := ir.Root(field)
-			agrees = agrees && values[i].Equal(w.state[slices.Index(h.spec.Fields, root)])
+			agrees = agrees && values[i].Equal(w.state[slices.Index(h.spec.layer.Fields, root)])
 		}
 		if agrees {
 			return obligation.Fine

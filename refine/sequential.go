@@ -6,14 +6,12 @@ import (
 
 	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/ir"
-	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/program"
 )
 
 // specification is a sequential object: atomic actions on a state of their own.
 type specification struct {
-	obligation.World
-	init    *ir.Func
+	layer   *program.Layer      // only its World and Init, so that a cached verdict outlives an edit of the rest
 	actions map[string]*ir.Func // by entry point
 	// assumesGates excuses a history in which a gate can fail. Otherwise a call cannot take effect there.
 	assumesGates bool
@@ -21,7 +19,7 @@ type specification struct {
 }
 
 func newSpecification(layer *program.Layer) *specification {
-	return &specification{World: layer.World, init: layer.Init, actions: map[string]*ir.Func{}}
+	return &specification{layer: &program.Layer{World: layer.World, Init: layer.Init}, actions: map[string]*ir.Func{}}
 }
 
 func (s *specification) add(entry string, action *ir.Func) { s.actions[entry] = action }
@@ -30,7 +28,7 @@ func (s *specification) has(entry string) bool { return s.actions[entry] != nil 
 
 func (s *specification) start() *history {
 	h := &history{spec: s, worlds: map[string]world{}}
-	for _, outcome := range eval.Outcomes(s.Scope, s.Fields, s.init, eval.ZeroState(s.Fields), nil) {
+	for _, outcome := range eval.Outcomes(s.layer.Scope, s.layer.Fields, s.layer.Init, eval.ZeroState(s.layer.Fields), nil) {
 		h.add(world{state: outcome.State})
 	}
 	return h
@@ -57,13 +55,13 @@ func (s *specification) outcomes(call pendingCall, state []ir.Value, produced []
 
 func (s *specification) compute(call pendingCall, state []ir.Value, produced []ir.Expr) (outcomes []eval.Outcome, fails bool) {
 	failed := func(o eval.Outcome) bool { return o.Failure != nil }
-	outcomes = eval.Outcomes(s.Scope, s.Fields, call.action, state, call.args)
+	outcomes = eval.Outcomes(s.layer.Scope, s.layer.Fields, call.action, state, call.args)
 	if slices.ContainsFunc(outcomes, failed) {
 		return nil, true
 	}
 	if ir.Has[*ir.Choose](call.action.Body) {
 		near := slices.Concat(produced, constants(ir.ReadAll(call.action.Params), call.args))
-		outcomes = slices.DeleteFunc(eval.Matching(s.World, call.action, state, call.args, near), failed)
+		outcomes = slices.DeleteFunc(eval.Matching(s.layer.World, call.action, state, call.args, near), failed)
 	}
 	return outcomes, false
 }
