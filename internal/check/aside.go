@@ -8,10 +8,11 @@ import (
 // explain adds what the proof's own obligations leave open: the weakest
 // delivery, or whether a failure is the protocol's. A merge has no pool.
 func (p *plan) explain(pool *pool) (err error) {
-	if p.report.Replicated != nil {
-		return p.weakestDelivery(pool)
+	if p.report.Replicated == nil {
+		p.report.FollowUp, err = p.followUp(pool)
+	} else if p.report.Engine != fuzzEngine { // which does not even show that the declared delivery will do
+		err = p.weakestDelivery(pool)
 	}
-	p.report.FollowUp, err = p.followUp(pool)
 	return err
 }
 

@@ -74,7 +74,7 @@ func (p *plan) dropNeedlessAssumptions(pool *pool) error {
 		if err := pool.decide(tasks); err != nil {
 			return err
 		}
-		if worstOf(tasks) != nil {
+		if slices.ContainsFunc(tasks, func(t *task) bool { return t.entry.Verdict != obligation.Holds }) {
 			needed = append(needed, a.Assumption)
 		}
 	}

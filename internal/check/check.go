@@ -145,7 +145,10 @@ func within(ctx context.Context, options Options, path string, prepare func(cont
 		p, err = unprepared(path, context.Cause(ctx)), nil
 	}
 	if p != nil {
-		p.spent = time.Since(started)
+		p.spent, p.report.Engine = time.Since(started), options.Engine
+		for _, t := range p.tasks {
+			t.split(options.parts(t))
+		}
 	}
 	return p, err
 }

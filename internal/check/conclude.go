@@ -18,9 +18,11 @@ const maxRestsOn = 4
 // conclude draws the proof's verdict from those of its obligations.
 func (p *plan) conclude() {
 	r := p.report
-	r.Verdict = obligation.Holds
+	if r.Verdict = obligation.Holds; r.Engine == fuzzEngine {
+		r.Verdict = obligation.Tested
+	}
 	for i := range r.Layers {
-		r.Layers[i].Verdict = obligation.Holds
+		r.Layers[i].Verdict = r.Verdict
 	}
 	failed := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.entry.Verdict.Passes() })
 	for _, t := range p.tasks {

@@ -78,7 +78,7 @@ func (p *plan) localRulesUnder(pool *pool, delivery string) (worst *report.Oblig
 func (p *plan) decideUnder(pool *pool, delivery string, list func(*program.Replicated) []obligation.Obligation) (report.Aside, error) {
 	var decided []*task
 	for _, in := range p.instances {
-		for _, t := range in.enlist(list(in.Replicated.Under(delivery)), delivery, 0) {
+		for _, t := range in.enlistAside(list(in.Replicated.Under(delivery)), delivery) {
 			decided = append(decided, t)
 			if err := pool.decide([]*task{t}); err != nil || !t.entry.Verdict.Passes() {
 				if t.entry.Verdict == obligation.Refuted {

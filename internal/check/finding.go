@@ -8,7 +8,6 @@ import (
 
 	"github.com/movercheck/movercheck/internal/counterexample"
 	"github.com/movercheck/movercheck/internal/engine"
-	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/report"
 )
@@ -18,7 +17,7 @@ type finding struct {
 	obligation.Result
 	engine         string
 	cached         bool
-	replayedIn     ir.Scope
+	replayedAs     *obligation.Obligation // in a wider scope, if the witness needs one
 	counterexample *report.Counterexample
 	hint           string // what to try if it is undecided, in place of shrinking the scope
 	fuzzed         *report.Fuzzed
@@ -28,7 +27,7 @@ type finding struct {
 // replayed has the reference evaluator confirm a refutation of o.
 func replayed(engineName string, o *obligation.Obligation, result obligation.Result) (f finding, err error) {
 	if f = (finding{engine: engineName, Result: result}); f.Verdict == obligation.Refuted {
-		f.replayedIn = worldOf(o).Scope
+		f.replayedAs = o
 		if f.counterexample, err = counterexample.Replay(o, f.Witness); err != nil {
 			err = fmt.Errorf("the reference evaluator rejects the %s engine's counterexample: %w", engineName, err)
 		}
@@ -40,6 +39,9 @@ func (t *task) record(f finding) {
 	e := t.entry
 	e.Engine, e.Verdict, e.Cases, e.Cuts = f.engine, f.Verdict, f.Cases, f.Cuts
 	e.Fuzzed, e.Solved, e.Cached, t.witness = f.fuzzed, f.solved, f.cached, f.Witness
+	if f.replayedAs != nil {
+		t.Obligation = *f.replayedAs
+	}
 	defer func() { t.refuted.Store(e.Verdict == obligation.Refuted) }()
 	if t.Search != nil {
 		e.States = &f.States
@@ -59,6 +61,9 @@ func (t *task) record(f finding) {
 	case t.Wanted && f.Verdict == obligation.Refuted:
 		if e.Verdict, e.Cuts = obligation.Holds, 0; t.Search != nil {
 			e.Witness = f.counterexample
+		}
+		if f.engine == fuzzEngine {
+			e.Verdict = obligation.Tested // the witness may lie outside the scope
 		}
 	case t.Wanted && t.Search != nil:
 		nothing := &report.Failure{Text: fmt.Sprintf("it is false in every one of the states, which number %d", f.States)}

@@ -25,6 +25,9 @@ func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 		return nil, nil
 	}
 	failed := p.tasks[first].entry
+	if failed.LeavesScope() {
+		return nil, nil // a search in the scope would say that all is well
+	}
 	found, err := p.aside(pool, "after "+failed.ID, func() (report.Aside, error) {
 		answer, err := p.searchRealActions(pool, failed)
 		return report.Aside{FollowUp: answer}, err
@@ -52,7 +55,7 @@ func (p *plan) searchRealActions(pool *pool, failed *report.Obligation) (*report
 		if answer.States*leastGrowth > followUpStates {
 			break
 		}
-		tasks := in.enlist(refine.Unreduced(in.Proof, clients), "unreduced", 0)
+		tasks := in.enlistAside(refine.Unreduced(in.Proof, clients), "unreduced")
 		for _, t := range tasks {
 			t.Search.MaxStates = followUpStates
 		}

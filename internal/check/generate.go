@@ -105,6 +105,9 @@ func header(model *ir.Model, source *prooffile.Proof, p *plan) []string {
 
 // Generate checks proofs and writes their code. It writes nothing unless they all hold.
 func Generate(ctx context.Context, paths []string, out string, options Options) (*report.Report, []*genfile.File, error) {
+	if options.Engine == fuzzEngine {
+		return nil, nil, diag.Errorf(diag.Pos{}, "code is generated only from a proof that holds, and the fuzz engine only tests")
+	}
 	paths, err := prooffile.FindGenerating(paths)
 	if err != nil {
 		return nil, nil, err

@@ -10,6 +10,20 @@ import (
 // part is one of count independent pieces of an obligation, from 0. The zero value is the whole.
 type part struct{ index, count int }
 
+// A part is worth its overhead only if it takes seconds.
+const (
+	fuzzCasesInPart = 10_000
+	mostParts       = 16
+)
+
+// parts is how many a task should have. A search for a witness ends with the first, so it stays whole.
+func (o Options) parts(t *task) int {
+	if o.Engine != fuzzEngine || o.Fuzz.Time != 0 || t.Wanted || !t.needsEngine() {
+		return 1
+	}
+	return int(min(o.Fuzz.Cases/fuzzCasesInPart, mostParts))
+}
+
 // split cuts a task into parts. Their number never depends on the cores, shards or workers, so neither does the report.
 func (t *task) split(count int) {
 	for i := 0; count > 1 && i < count; i++ {
@@ -50,10 +64,15 @@ func (t *task) join() {
 		return
 	}
 	var total report.Obligation
-	worst := t.parts[0]
+	var fuzzed report.Fuzzed
+	// A stream of random cases that meets no premise counts only if none does.
+	worst := t.parts[max(0, slices.IndexFunc(t.parts, func(piece *task) bool { return !piece.entry.Unmet() }))]
 	for _, piece := range t.parts {
 		total.Cases, total.Cuts = total.Cases+piece.entry.Cases, total.Cuts+piece.entry.Cuts
-		if obligation.Worse(worst.entry.Verdict, piece.entry.Verdict) != worst.entry.Verdict {
+		if f := piece.entry.Fuzzed; f != nil {
+			fuzzed.Met, fuzzed.Inconclusive = fuzzed.Met+f.Met, fuzzed.Inconclusive+f.Inconclusive
+		}
+		if !piece.entry.Unmet() && obligation.Worse(worst.entry.Verdict, piece.entry.Verdict) != worst.entry.Verdict {
 			worst = piece
 		}
 		if worst.entry.Verdict == obligation.Refuted {
@@ -62,4 +81,8 @@ func (t *task) join() {
 	}
 	t.Obligation, *t.entry, t.witness = worst.Obligation, *worst.entry, worst.witness
 	t.entry.Part, t.entry.Cases, t.entry.Cuts = 0, total.Cases, total.Cuts
+	if t.entry.Fuzzed != nil {
+		t.entry.Fuzzed = new(*t.entry.Fuzzed)
+		t.entry.Fuzzed.Met, t.entry.Fuzzed.Inconclusive = fuzzed.Met, fuzzed.Inconclusive
+	}
 }

@@ -57,6 +57,9 @@ type task struct {
 	// repeatsJoint marks all but the first task of a joint search, so that its work is counted once.
 	repeatsJoint bool
 
+	// isAside marks a task that explains a verdict. What it finds is told as a fact about the scope, so it is decided exhaustively.
+	isAside bool
+
 	shard   int
 	parts   []*task
 	whole   *task // if this is one of those
@@ -227,6 +230,14 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 		tasks[i].searchesReal = o.Rule == "safety" && layer == 0 && len(in.Layers[0].Abstractions) == 0
 		tasks[i].seeksBadState = o.Search != nil && !o.Wanted && o.Search.Liveness == nil
 		tasks[i].repeatsJoint = o.Joint != nil && slices.ContainsFunc(obligations[:i], func(earlier obligation.Obligation) bool { return earlier.Joint == o.Joint })
+	}
+	return tasks
+}
+
+func (in instance) enlistAside(obligations []obligation.Obligation, name string) []*task {
+	tasks := in.enlist(obligations, name, 0)
+	for _, t := range tasks {
+		t.isAside = true
 	}
 	return tasks
 }

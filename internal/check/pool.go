@@ -107,8 +107,15 @@ func (p *pool) undecided(reason string) finding {
 	return finding{engine: p.options.Engine, Result: obligation.Result{Verdict: obligation.Undecided, Reason: reason}}
 }
 
+func (p *pool) engineFor(t *task) string {
+	if t.isAside {
+		return engine.Name
+	}
+	return p.options.Engine
+}
+
 func (p *pool) find(t *task) (finding, error) {
-	switch p.options.Engine {
+	switch p.engineFor(t) {
 	case fuzzEngine:
 		return p.fuzz(t)
 	case smtEngine:

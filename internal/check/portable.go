@@ -68,7 +68,7 @@ func (t *task) pack(f finding) portable {
 		Engine: f.engine, Verdict: f.Verdict, Reason: f.Reason, Hint: f.hint,
 		Cases: f.Cases, States: f.States, Cuts: f.Cuts, Fuzzed: f.fuzzed, Solved: f.solved,
 	}
-	if f.Witness == nil {
+	if f.replayedAs == nil {
 		return packed
 	}
 	witness, tasks := *f.Witness, movable(t.Search)
@@ -77,7 +77,7 @@ func (t *task) pack(f finding) portable {
 		packed.Tasks, witness.Moves[i].Task = append(packed.Tasks, slices.Index(tasks, move.Task)), nil
 	}
 	for typ, own := range worldOf(&t.Obligation).Scope {
-		if domain, ok := f.replayedIn[typ]; ok && (domain.Count != own.Count || domain.Format(typ) != own.Format(typ)) {
+		if domain, ok := worldOf(f.replayedAs).Scope[typ]; ok && (domain.Count != own.Count || domain.Format(typ) != own.Format(typ)) {
 			packed.Widened[typ.Name] = domain
 		}
 	}
@@ -108,17 +108,14 @@ func (t *task) unpack(packed portable) (f finding, err error) {
 }
 
 func widened(o obligation.Obligation, domains map[string]ir.Domain) obligation.Obligation {
-	if o.Local != nil {
-		o.Local = new(*o.Local)
-	} else {
-		o.Search = new(*o.Search)
+	if len(domains) == 0 {
+		return o
 	}
-	world := worldOf(&o)
-	world.Scope = maps.Clone(world.Scope)
-	for typ := range world.Scope {
+	scope := maps.Clone(worldOf(&o).Scope)
+	for typ := range scope {
 		if domain, ok := domains[typ.Name]; ok {
-			world.Scope[typ] = domain
+			scope[typ] = domain
 		}
 	}
-	return o
+	return o.In(scope)
 }

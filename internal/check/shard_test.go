@@ -82,6 +82,25 @@ func TestMergedShardsEqualOneRun(t *testing.T) {
 	})
 }
 
+func TestALargeFuzzBudgetIsSplitAcrossShards(t *testing.T) {
+	t.Parallel()
+	paths := extract(t, "testdata/cached.txtar")
+	edit(t, paths[0], "linearizable: {GetLeft: Peek, SetLeft: Poke}", "movers: {GetLeft: right}")
+	edit(t, paths[0], "search: {clients: 2, calls: 1}", "omit: [SetRight, ClearRight]")
+	options := check.Options{Engine: "fuzz", Fuzz: check.FuzzOptions{Cases: 20_000}}
+	whole, files := run(t, paths, options), shards(t, paths, options, 2)
+	wantSameReport(t, merge(t, files...), whole)
+	tested := slices.IndexFunc(whole.Proofs[0].Obligations, func(o *report.Obligation) bool { return o.ID == "layer1/invariant/Small/SetLeft" })
+	if o := whole.Proofs[0].Obligations[tested]; o.Verdict != obligation.Tested || o.Cases != options.Fuzz.Cases {
+		t.Errorf("%s is %s after %d cases", o.ID, o.Verdict, o.Cases)
+	}
+	for _, file := range files {
+		if o := merge(t, file).Proofs[0].Obligations[tested]; o.Verdict != obligation.Undecided || o.Cases != options.Fuzz.Cases/2 {
+			t.Errorf("from one shard, %s is %s after %d cases", o.ID, o.Verdict, o.Cases)
+		}
+	}
+}
+
 func TestShardsOfDifferentChecksAreNotMerged(t *testing.T) {
 	t.Parallel()
 	paths := extract(t, "testdata/rules/commutativity.txtar")[:1]

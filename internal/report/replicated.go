@@ -50,6 +50,8 @@ func (p *page) deliveries(r *Replicated) {
 		found = append(found, "undecided under "+r.Unsure)
 	case r.Unsure != "":
 		found = []string{"undecided under " + r.Unsure}
+	case r.Weakest == "" && r.Broken == "":
+		return // no other was tried
 	case r.Weakest == "":
 		found = []string{"the searches find a fault under every one"}
 	case r.Failure != nil:

@@ -4,6 +4,7 @@ package report
 import (
 	"encoding/json"
 	"io"
+	"strings"
 
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/obligation"
@@ -23,6 +24,7 @@ type Proof struct {
 	File        string             `json:"file"`
 	Verdict     obligation.Verdict `json:"verdict"`
 	Expectation *Expectation       `json:"expectation,omitempty"`
+	Engine      string             `json:"engine"` // the one that was asked for
 	// Reduced is false if the real actions were searched and no claim was used.
 	Reduced       bool          `json:"reduced"`
 	Scopes        [][]Range     `json:"scopes"` // the proof's own, then those that it sweeps
@@ -105,6 +107,14 @@ type Obligation struct {
 
 	Counterexample *Counterexample `json:"counterexample,omitempty"`
 	Witness        *Counterexample `json:"witness,omitempty"` // the run that shows a sometimes claim
+}
+
+// LeavesScope reports whether the counterexample has values outside the proof's windows.
+func (o *Obligation) LeavesScope() bool { return o.Fuzzed != nil && o.Fuzzed.Scope != nil }
+
+// Unmet reports whether it is undecided only because no random case met its premise.
+func (o *Obligation) Unmet() bool {
+	return o.Verdict == obligation.Undecided && o.Fuzzed != nil && o.Fuzzed.Met == 0 && strings.HasPrefix(o.Message, "none of ")
 }
 
 // FollowUp is the search of the real actions that follows a failed proof step.
