@@ -1,12 +1,199 @@
 package check
 
-import "errors"
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/movercheck/movercheck/internal/diag"
+	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/report"
+	"github.com/movercheck/movercheck/internal/smt"
+)
 
 // SMTOptions vary the SMT engine.
-type SMTOptions struct{}
+type SMTOptions struct {
+	Solver string // one of smt.Solvers; if empty, the first that is on PATH
+	Dump   string // if set, a folder for the queries
+}
 
-func (SMTOptions) ready() error { return nil }
+func (o SMTOptions) ready() error {
+	if _, err := smt.Find(o.Solver); err != nil {
+		return diag.Errorf(diag.Pos{}, "%v", err)
+	}
+	if o.Dump != "" {
+		return dumpError(os.MkdirAll(o.Dump, 0o777))
+	}
+	return nil
+}
 
-func (p *pool) solve(*task) (finding, error) {
-	return finding{}, errors.New("the SMT engine is not built")
+func dumpError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return diag.Errorf(diag.Pos{}, "the queries cannot be written: %v", err)
+}
+
+// identity is all of the options that a verdict depends on. It is false if a stored verdict will not do.
+func (o SMTOptions) identity() (string, bool) {
+	program, err := smt.Find(o.Solver)
+	if err != nil || o.Dump != "" {
+		return "", false
+	}
+	version, err := program.Version()
+	return program.Name + " " + version, err == nil
+}
+
+func (p *pool) solver() (*smt.Solver, error) {
+	program, err := smt.Find(p.options.SMT.Solver)
+	if err != nil {
+		return nil, diag.Errorf(diag.Pos{}, "%v", err)
+	}
+	solver, _ := p.joint.LoadOrStore(program, smt.NewSolver(p.ctx, program, p.options.Timeout, p.options.Memory))
+	return solver.(*smt.Solver), nil
+}
+
+func (p *pool) solve(t *task) (finding, error) {
+	if t.Local == nil {
+		return p.exhaustBecause(t, "it is a search")
+	}
+	if !t.Doubt {
+		return p.solveLocal(t, t.Local)
+	}
+	// The searches still need to start in the windows. All else that is in doubt has to be so for all values.
+	rest, testsWindows := withoutWindowTests(t.Local, t.proof.Windows())
+	found, err := p.solveLocal(t, rest)
+	if err == nil && testsWindows && found.Verdict == obligation.Holds {
+		return p.exhaustBecause(t, "it is about the windows")
+	}
+	return found, err
+}
+
+func withoutWindowTests(local *obligation.Local, windows map[*ir.Type]bool) (_ *obligation.Local, found bool) {
+	rest := *local
+	rest.Body = ir.Rewrite(local.Body, func(s ir.Stmt) (_ []ir.Stmt, isTest bool) {
+		if test, ok := s.(*ir.If); ok && len(test.Then) == 1 {
+			if _, fails := test.Then[0].(*ir.Assert); fails {
+				ir.WalkExpr(test.Cond, func(e ir.Expr) {
+					bound, ok := e.(*ir.Const)
+					isTest = isTest || ok && windows[bound.Of]
+				})
+			}
+		}
+		found = found || isTest
+		return nil, isTest
+	})
+	return &rest, found
+}
+
+func (p *pool) solveLocal(t *task, local *obligation.Local) (finding, error) {
+	solver, err := p.solver()
+	if err != nil {
+		return finding{}, err
+	}
+	answer := solver.Decide(smt.Problem{Local: local, Unbounded: t.proof.Windows()})
+	if answer.Unfit != "" {
+		return p.exhaustUnfit(t, answer.Unfit)
+	}
+	solved := coverage(t, answer.Unbounded)
+	solved.Solver, answer.Cases = solver.Name, 1
+	if solved.Query, err = p.options.SMT.dump(t.entry.ID, answer.Query); err != nil {
+		return finding{}, err
+	}
+	o := t.Obligation
+	o.Local = answer.Replay
+	found, err := replayed(smtEngine, &o, answer.Result)
+	if err != nil && len(solved.Unbounded) > 0 {
+		// The evaluator tries only some values of an unbounded type, and may lack the one that a choice needs.
+		found, err = finding{engine: smtEngine, Result: obligation.Result{Verdict: obligation.Undecided, Reason: solver.Name + " found a failing case that could not be replayed"}}, nil
+	}
+	if found.Verdict == obligation.Refuted && p.ctx.Err() == nil {
+		t.Local = answer.Replay // whoever repeats the witness needs it
+	}
+	found.solved, found.hint = solved, "Raise --timeout or --memory, try the other --solver, or check it in its windows with --engine exhaustive."
+	return found, err
+}
+
+func (p *pool) exhaustBecause(t *task, reason string) (finding, error) {
+	found, err := p.exhaust(t)
+	found.solved = coverage(t, nil)
+	found.solved.Reason = reason
+	return found, err
+}
+
+// exhaustUnfit decides in its windows an obligation that has no formula. That will not
+// do for an invariant with parameters, which the solver assumes for all their values.
+func (p *pool) exhaustUnfit(t *task, reason string) (finding, error) {
+	found, err := p.exhaustBecause(t, reason)
+	for _, choice := range ir.Find[*ir.Choose](t.Local.Body) {
+		for part := range choice.Var.Type.Parts() {
+			if choice.Range == ir.Keys && t.proof.Windows()[part] && found.Verdict == obligation.Holds {
+				found.Verdict = obligation.Undecided
+				found.Reason = fmt.Sprintf("other obligations assume it for every %s, but it is shown only in the window, as %s", part.Name, reason)
+				found.hint = "Give " + part.Name + " a size, or use --engine exhaustive."
+			}
+		}
+	}
+	return found, err
+}
+
+// coverage sorts the types that an obligation ranges over into the unbounded ones and the rest.
+func coverage(t *task, unbounded map[*ir.Type]bool) *report.Solved {
+	layer := t.proof.Real
+	vars, funcs := slices.Clone(layer.Fields), slices.Concat(layer.Actions, layer.Procedures)
+	if t.Local != nil {
+		funcs = append(slices.Clone(t.Local.Premises), &ir.Func{Body: t.Local.Body})
+	}
+	for _, fn := range funcs {
+		vars = append(vars, fn.Params...)
+		for _, choice := range ir.Find[*ir.Choose](fn.Body) {
+			vars = append(vars, choice.Var)
+		}
+		for _, each := range ir.Find[*ir.Each](fn.Body) {
+			if !each.Counted {
+				vars = append(vars, each.Var)
+			}
+		}
+		ir.WalkExprs(fn.Body, func(_ ir.Stmt, e ir.Expr) {
+			if count, ok := e.(*ir.Count); ok {
+				vars = append(vars, ir.NewVar("", count.Of))
+			}
+		})
+	}
+	solved := &report.Solved{Unbounded: []string{}, Bounded: []report.Range{}}
+	for part, domain := range layer.Scope {
+		occurs := slices.ContainsFunc(vars, func(v *ir.Var) bool {
+			return slices.ContainsFunc(slices.Collect(v.Type.Parts()), func(inner *ir.Type) bool {
+				return inner == part || inner.Kind == ir.KindSeq && part == ir.SeqLength
+			})
+		})
+		if occurs && unbounded[part] {
+			solved.Unbounded = append(solved.Unbounded, part.Name)
+		} else if occurs {
+			solved.Bounded = append(solved.Bounded, report.Range{Type: part.Name, Values: domain.Format(part)})
+		}
+	}
+	slices.Sort(solved.Unbounded)
+	slices.SortFunc(solved.Bounded, func(a, b report.Range) int {
+		return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Values, b.Values))
+	})
+	return solved
+}
+
+var unsafeInFileName = regexp.MustCompile(`[^A-Za-z0-9]+`)
+
+// dump names a query's file by its content too, since the ids of different proofs may be the same.
+func (o SMTOptions) dump(id, query string) (path string, err error) {
+	if o.Dump == "" || query == "" {
+		return "", nil
+	}
+	name := strings.Trim(unsafeInFileName.ReplaceAllString(id, "-"), "-")
+	path = filepath.Join(o.Dump, fmt.Sprintf("%.120s-%.4x.smt2", name, sha256.Sum256([]byte(id+query))))
+	return filepath.ToSlash(path), dumpError(os.WriteFile(path, fmt.Appendf(nil, "; %+q holds if this is unsat.\n%s", id, query), 0o666))
 }

@@ -1,6 +1,78 @@
 package report
 
-// Solved is what a solver decided an obligation for.
-type Solved struct{}
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
-func (p *page) solved(*Proof) {}
+// Solved is what an obligation was decided for, when a solver was asked for.
+type Solved struct {
+	Solver    string   `json:"solver,omitempty"` // empty if the exhaustive engine decided it
+	Reason    string   `json:"reason,omitempty"` // why that did
+	Unbounded []string `json:"unbounded"`        // the types of which it covers every value
+	Bounded   []Range  `json:"bounded"`          // the other types that it ranges over
+	Query     string   `json:"query,omitempty"`  // the file that the query was written to
+}
+
+// namedInSummary is the most obligations that one line of the summary names.
+const namedInSummary = 3
+
+// solved groups the obligations by what they cover.
+func (p *page) solved(proof *Proof) {
+	var coverages []string
+	ids, labels := map[string][]string{}, map[string]string{}
+	for _, o := range proof.Obligations {
+		if o.Solved == nil {
+			continue
+		}
+		coverage := o.Solved.describe()
+		if ids[coverage] == nil {
+			coverages, labels[coverage] = append(coverages, coverage), o.Solved.label()
+		}
+		ids[coverage] = append(ids[coverage], o.ID)
+	}
+	slices.SortStableFunc(coverages, func(a, b string) int { return len(ids[b]) - len(ids[a]) })
+	for i, coverage := range coverages {
+		text := plural(len(ids[coverage]), "obligation") + " " + coverage
+		if named := ids[coverage]; i > 0 || !strings.HasPrefix(coverage, "for every") {
+			if len(named) > namedInSummary {
+				named = append(named[:namedInSummary:namedInSummary], fmt.Sprintf("%d more", len(named)-namedInSummary))
+			}
+			text += ": " + listed(named)
+		}
+		p.fill(fmt.Sprintf("  %-*s", labelWidth-2, labels[coverage]), strings.Repeat(" ", labelWidth), strings.Fields(text))
+	}
+}
+
+func (s *Solved) label() string {
+	if s.Solver == "" {
+		return "exhaustive"
+	}
+	return "by " + s.Solver
+}
+
+func (s *Solved) describe() string {
+	bounded := make([]string, len(s.Bounded))
+	for i, r := range s.Bounded {
+		bounded[i] = r.Type
+	}
+	switch {
+	case s.Solver == "":
+		return "in the scope only, as " + s.Reason
+	case len(s.Unbounded) == 0:
+		return "in the scope only"
+	case len(bounded) == 0:
+		return "for every " + listed(s.Unbounded)
+	default:
+		return "for every " + listed(s.Unbounded) + ", with " + listed(bounded) + " in the scope"
+	}
+}
+
+func listed(items []string) string {
+	last := len(items) - 1
+	if last == 0 {
+		return items[0]
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
