@@ -11,6 +11,8 @@ type Budget struct {
 	ctx    context.Context
 	memory int64
 	cores  int
+	// memoBytes is how much each worker of a search may remember of its steps.
+	memoBytes int
 
 	held, cases, states atomic.Int64
 }
@@ -18,7 +20,8 @@ type Budget struct {
 // NewBudget allows work until ctx ends, in so many bytes. The cause with which
 // ctx ends becomes the reason why an obligation is undecided.
 func NewBudget(ctx context.Context, memory int64, cores int) *Budget {
-	return &Budget{ctx: ctx, memory: memory, cores: max(cores, 1)}
+	cores = max(cores, 1)
+	return &Budget{ctx: ctx, memory: memory, cores: cores, memoBytes: int(min(memory/32/int64(cores), 64<<20))}
 }
 
 // Progress is roughly how many cases and states have been tried so far.

@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/movercheck/movercheck/internal/ir"
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+)
 
 // compile turns a function into closures. Its parameters are the slots after the state's.
 func compile(l *layout, a *account, params []*ir.Var, body []ir.Stmt, search bool) *program {
@@ -142,7 +146,8 @@ func compileLap(in *instr) step {
 }
 
 // compileSuspend ends a path once all that outlives it has a value: the live
-// locals, and the slots below stateEnd that the path wrote.
+// locals, and the slots below stateEnd that the path wrote. Those go in the order of their
+// last writes, since an earlier write is on the trail or not by the value that it replaced.
 func compileSuspend(in *instr, ending, stateEnd int) step {
 	return func(m *machine) int {
 		if m.depth > 0 {
@@ -151,13 +156,17 @@ func compileSuspend(in *instr, ending, stateEnd int) step {
 		for _, slot := range in.live {
 			m.read(m.slots[slot])
 		}
-		for _, u := range m.trail {
-			if u.slot < stateEnd {
-				m.read(m.slots[u.slot])
+		for i, u := range m.trail {
+			if ref := m.slots[u.slot].ref; u.slot < stateEnd && ref != 0 && (m.unknowns[ref].set || !writes(m.trail[i+1:], u.slot)) {
+				m.force(ref)
 			}
 		}
 		return ending
 	}
+}
+
+func writes(trail []undo, slot int) bool {
+	return slices.ContainsFunc(trail, func(u undo) bool { return u.slot == slot })
 }
 
 func compileEffect(l *layout, in *instr) step {

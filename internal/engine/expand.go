@@ -11,175 +11,257 @@ import (
 // worker computes the successors of states.
 type worker struct {
 	*search
+	cast
 	bets
 	machine  *machine
+	recorder *recorder // nil if every step runs on the machine
 	frames   *view[frame]
+	calls    *view[task]
 	bags     *view[[]task]
 	monitors *view[obligation.Monitor]
 	steps    map[string]transition // the results of post, take and observe
+	arrivals [][]arrival           // by bag
 	key      []byte
 
-	out     *harvest
-	number  int      // the state being expanded, or -1 for Init
-	parent  []uint64 // its words
-	child   []uint64
-	thread  int
-	task    task
-	landing bool         // a pending task is landing
-	idle    int64        // the environment's steps from this state that changed nothing
-	wanted  func() bool  // if set, stop at the child that it accepts and tell the move that leads there
-	sawEdge func(to int) // if set, hears of each step and its target, or -1 if that is cut
+	out      yield
+	children []uint64 // the successors of the chunk so far
+	sifted   int      // how many of their words are known to be of states that the table lacks
+	hashes   []uint64
+	recalled int64 // steps taken from the memo since the budget last heard
+	bare     bool  // see takeBare
+
+	number   int      // the state being expanded, or -1 for Init
+	parent   []uint64 // its words
+	source   []uint64 // the same, less a task that is landing
+	child    []uint64
+	unpacked bool // the machine holds the parent's fields
+	actor    *actor
+	variant  int64
+	thread   int   // the one that a machine is running, or -1
+	idle     int64 // the environment's steps from this state that changed nothing
+
+	wanted  func() bool          // if set, stop at the child that it accepts and tell the move that leads there
+	sawEdge func(child []uint64) // if set, hears of each step and its target, or nil if that is cut
 	visitor func(ending int) bool
 
 	startsOutside *ir.Var // a field that Init has left outside the window
 }
 
 func newWorker(s *search) *worker {
+	width := s.packing.width
 	w := &worker{
-		search: s, frames: s.frames.view(), bags: s.bags.view(), monitors: s.monitors.view(),
-		steps: map[string]transition{}, child: make([]uint64, s.packing.width), parent: make([]uint64, s.packing.width),
+		search: s, cast: newCast(s), frames: s.frames.view(), calls: s.calls.view(), bags: s.bags.view(), monitors: s.monitors.view(),
+		steps: map[string]transition{}, parent: scratch(width), source: scratch(width), child: scratch(width),
+		bare: width == 1 && len(s.taskIDs) == 0,
 	}
-	w.machine = newMachine(s.layout, s.account, &store{unknowns: make([]unknown, s.layout.stateEnd())}, w)
-	for _, p := range s.programs {
-		w.machine.fit(p)
+	w.machine, w.bets, w.visitor = w.newMachine(w), newBets(w), w.visit
+	if s.account.budget.memoBytes > 0 {
+		w.recorder = newRecorder(w)
 	}
-	w.bets = bets{states: s.fieldStates.view(), dropped: map[string]task{}, changes: map[[2]int64]bool{}}
-	w.visitor = w.visit
 	return w
 }
 
-// harvest expands the states from first up to end, and stops at a failure.
-func (w *worker) harvest(h *harvest, first, end int) {
-	*h = harvest{records: h.records[:0]}
-	defer func() { h.stopped = recover() }()
-	w.out = h
-	w.account.poll(0)
-	for number := first; number < end && h.failure == nil; number++ {
-		h.failedAt = number
-		w.expand(number)
+func (w *worker) newMachine(e effects) *machine {
+	m := newMachine(w.layout, w.account, &store{unknowns: make([]unknown, w.layout.stateEnd())}, e)
+	for _, p := range w.programs {
+		m.fit(p)
 	}
+	return m
 }
 
 // pathTo finds again the moves that first led to a state.
 func (w *worker) pathTo(number int) []obligation.Move {
 	var moves []obligation.Move
-	for ; number >= 0; number = w.visited.parent(number) {
-		w.out, w.wanted = &harvest{}, func() bool { return slices.Equal(w.child, w.visited.state(number)) }
-		w.expand(w.visited.parent(number))
-		moves = append(moves, w.out.failure...)
+	for ; number >= 0; number = w.number {
+		first, end := w.visited.parents(number)
+		moves = append(moves, w.moveFrom(first, end, func() bool { return slices.Equal(w.child, w.visited.state(number)) }))
 	}
 	slices.Reverse(moves)
 	return moves
 }
 
+// moveFrom returns the first wanted move from the states from first up to end, and stays at its state.
+func (w *worker) moveFrom(first, end int, wanted func() bool) obligation.Move {
+	// Only the machine can tell a move's choices.
+	w.out, w.wanted, w.recorder = yield{}, wanted, nil
+	for number := first; number < end && w.out.failure == nil; number++ {
+		w.expand(number)
+	}
+	return w.out.failure[0]
+}
+
+// enter makes a visited state the one that steps start from.
+func (w *worker) enter(number int) {
+	w.number, w.from, w.idle, w.unpacked = number, -1, 0, false
+	for i, word := range w.visited.state(number) {
+		w.parent[i], w.source[i] = word, word
+	}
+}
+
 func (w *worker) expand(number int) {
-	m := w.machine
-	w.number, w.thread, w.from, w.landing, w.idle = number, -1, -1, false, 0
 	if number < 0 {
-		clear(m.slots)
-		clear(w.parent)
-		w.runTask(task{fn: w.Init})
+		w.initialize()
 		return
 	}
-	copy(w.parent, w.visited.state(number))
-	w.unpack(w.parent)
+	w.enter(number)
 	first, steps := w.wanted == nil && w.sawEdge == nil, w.out.cases+w.out.cutSteps
-	if first && w.check(nil, w.Check, w.AtRest) {
+	pending := w.packing.slots[slotPending].get(w.parent)
+	if first && (w.fails(w.inEach) || pending == 0 && w.fails(w.atRest)) {
 		return
 	}
-	for thread := range w.Threads {
-		if w.runThread(thread) {
-			return
-		}
-	}
-	w.thread = -1
-	for _, fn := range w.Environment {
-		if w.runTask(task{fn: fn}) {
-			return
-		}
-	}
-	w.landing = true
-	pending := m.slots[slotPending].value
-	for i, t := range w.bags.item(pending) {
-		m.write(slotPending, cell{value: w.take(pending, i)})
-		stopped := w.runTask(t)
-		if m.rewind(0, len(m.unknowns)); stopped {
-			return
-		}
-	}
-	if moves := w.out.cases + w.out.cutSteps - steps; first && (moves == 0 || moves == w.idle && w.threadIsLeft()) {
-		w.check(nil, w.Stuck)
-	}
-}
-
-// threadIsLeft reports whether some thread has not finished in the state being expanded.
-func (w *worker) threadIsLeft() bool {
-	return slices.ContainsFunc(w.packing.threads, func(f bitField) bool { return !w.frames.item(f.get(w.parent)).done })
-}
-
-func (w *worker) unpack(state []uint64) {
-	for slot := slotPending; slot < len(w.packing.slots); slot++ {
-		w.machine.slots[slot] = cell{value: w.packing.slots[slot].get(state)}
-	}
-}
-
-func (w *worker) runTask(t task) bool {
-	w.task = t
-	for i, word := range t.args {
-		w.machine.slots[w.layout.stateEnd()+i] = cell{value: word}
-	}
-	return w.machine.explore(w.programs[t.fn], 0, w.visitor)
-}
-
-func (w *worker) runThread(thread int) bool {
-	f, pc := w.frames.item(w.packing.threads[thread].get(w.parent)), 0
-	if f.done {
-		return false
-	}
-	if f.pause != nil {
-		for i, slot := range f.pause.live {
-			w.machine.slots[slot] = cell{value: f.locals[i]}
-		}
-		pc = f.pause.next
-	}
-	w.thread, w.task = thread, task{}
-	return w.machine.explore(w.programs[w.Threads[thread]], pc, w.visitor)
-}
-
-// check runs some of the search's checks on the machine's state, which the given moves led to.
-func (w *worker) check(before func() obligation.Move, checks ...*ir.Func) bool {
-	m, thread := w.machine, w.thread
-	for _, fn := range checks {
-		if fn == nil || fn == w.AtRest && m.slots[slotPending].value != 0 {
-			continue
-		}
-		first := len(m.unknowns)
-		w.thread = -1
-		m.level++
-		failed := m.explore(w.programs[fn], 0, func(ending int) bool {
-			if ending == endFail {
-				last := m.move(m.choicesFrom(first))
-				last.Task, m.cycle = fn, 0
-				w.out.failure = []obligation.Move{last}
+	threadIsLeft := false
+	for i, a := range w.threads {
+		if frame := w.packing.threads[i].get(w.parent); !w.frames.item(frame).done {
+			if threadIsLeft = true; w.run(a, frame) {
+				return
 			}
-			return ending == endFail
-		})
-		m.level--
-		if w.thread = thread; failed {
-			if before != nil {
-				w.out.failure = slices.Insert(w.out.failure, 0, before())
-			}
+		}
+	}
+	for _, a := range w.environment {
+		if w.run(a, 0) {
+			return
+		}
+	}
+	if pending != 0 && w.land(pending) {
+		return
+	}
+	if moves := w.out.cases + w.out.cutSteps - steps; first && (moves == 0 || moves == w.idle && threadIsLeft) {
+		w.fails(w.ifStuck)
+	}
+}
+
+func (w *worker) initialize() {
+	clear(w.machine.slots)
+	clear(w.source)
+	w.number, w.actor, w.thread = -1, w.init, -1
+	w.machine.explore(w.programs[w.Init], 0, w.visitor)
+}
+
+// arrival is one of the tasks of a bag, ready to land.
+type arrival struct {
+	actor      *actor
+	call, rest int64 // rest is the bag without it
+}
+
+func (w *worker) arrivalsOf(pending int64) []arrival {
+	for int64(len(w.arrivals)) <= pending {
+		w.arrivals = append(w.arrivals, nil)
+	}
+	if w.arrivals[pending] == nil {
+		for i, t := range w.bags.item(pending) {
+			w.account.reserve(entryOverhead / 2)
+			call := w.calls.id([]byte(t.key), func() task { return t })
+			w.arrivals[pending] = append(w.arrivals[pending], arrival{w.tasks[w.taskIDs[t.fn]], call, w.take(pending, i)})
+		}
+	}
+	return w.arrivals[pending]
+}
+
+// land runs each pending task in turn, and reports whether the expansion has to stop.
+func (w *worker) land(pending int64) bool {
+	defer copy(w.source, w.parent)
+	for _, a := range w.arrivalsOf(pending) {
+		w.packing.slots[slotPending].set(w.source, a.rest)
+		if w.run(a.actor, a.call) {
 			return true
 		}
 	}
 	return false
 }
 
+// run takes all of an actor's steps from the source, and reports whether the expansion has to stop.
+func (w *worker) run(a *actor, variant int64) bool {
+	if w.actor, w.variant = a, variant; !w.recall() {
+		return w.start(w.loaded(), w.programs[a.fn], w.visitor)
+	}
+	if len(w.recorder.found) > 0 {
+		w.takeRecalled()
+	}
+	return false
+}
+
+// fails reports whether a check fails in the parent, and notes how.
+func (w *worker) fails(a *actor) bool {
+	if a == nil {
+		return false
+	}
+	if w.actor, w.variant = a, 0; w.recall() {
+		return false
+	}
+	w.loadTasksAndMonitor(w.loaded())
+	return w.check(nil, a.fn)
+}
+
+// loaded returns the machine, with the parent's fields in it.
+func (w *worker) loaded() *machine {
+	if !w.unpacked {
+		w.packing.unpack(w.parent, w.machine)
+		w.unpacked = true
+	}
+	return w.machine
+}
+
+func (w *worker) loadTasksAndMonitor(m *machine) {
+	for slot := slotPending; slot < firstStateSlot; slot++ {
+		m.slots[slot] = cell{value: w.packing.slots[slot].get(w.source)}
+	}
+}
+
+// start explores the current actor's program on a machine that holds the source's fields.
+func (w *worker) start(m *machine, p *program, visit func(ending int) bool) bool {
+	w.loadTasksAndMonitor(m)
+	w.thread = -1
+	pc := 0
+	switch w.actor.kind {
+	case landing:
+		for i, word := range w.calls.item(w.variant).args {
+			m.slots[w.layout.stateEnd()+i] = cell{value: word}
+		}
+	case thread:
+		w.thread = w.actor.index
+		if f := w.frames.item(w.variant); f.pause != nil {
+			for i, slot := range f.pause.live {
+				m.slots[slot] = cell{value: f.locals[i]}
+			}
+			pc = f.pause.next
+		}
+	}
+	return m.explore(p, pc, visit)
+}
+
+// check runs one of the search's checks on the machine's state, which the given move led to.
+func (w *worker) check(before func() obligation.Move, fn *ir.Func) bool {
+	if fn == nil {
+		return false
+	}
+	m, running := w.machine, w.thread
+	first := len(m.unknowns)
+	w.thread = -1
+	m.level++
+	failed := m.explore(w.programs[fn], 0, func(ending int) bool {
+		if ending == endFail {
+			last := m.move(m.choicesFrom(first))
+			last.Task, m.cycle = fn, 0
+			w.out.failure = []obligation.Move{last}
+		}
+		return ending == endFail
+	})
+	m.level--
+	if w.thread = running; failed && before != nil {
+		w.out.failure = slices.Insert(w.out.failure, 0, before())
+	}
+	return failed
+}
+
 func (w *worker) currentMove() obligation.Move {
 	m := w.machine
 	move := m.move(m.choicesFrom(w.layout.stateEnd()))
-	if move.Thread, move.Task = w.thread, w.task.fn; w.task.fn != nil {
-		move.Args = w.layout.decodeAll(typesOf(w.task.fn.Params), w.task.args)
+	if move.Thread = w.thread; w.actor.kind != thread {
+		var args []int64
+		if w.actor.kind == landing {
+			args = w.calls.item(w.variant).args
+		}
+		move.Task, move.Args = w.actor.fn, w.layout.decodeAll(typesOf(w.actor.fn.Params), args)
 	}
 	m.cycle = 0
 	return move
@@ -190,85 +272,82 @@ func (w *worker) visit(ending int) bool {
 	case endStop:
 		return false
 	case endCut:
-		if w.out.cutSteps++; w.sawEdge != nil {
-			w.sawEdge(-1)
-		}
+		w.cutStep()
 		return false
 	case endFail:
 		w.out.failure = []obligation.Move{w.currentMove()}
 		return true
 	}
 	w.out.cases++
-	inWindow, changed := w.pack(ending)
-	if inWindow && w.number >= 0 && w.drops() {
+	switch {
+	case w.pack(w.machine, ending):
+		return w.arrive()
+	case w.sawEdge != nil:
+		w.sawEdge(nil)
+		return false
+	default:
+		return w.wanted == nil && w.cutOff()
+	}
+}
+
+func (w *worker) cutStep() {
+	if w.out.cutSteps++; w.sawEdge != nil {
+		w.sawEdge(nil)
+	}
+}
+
+// arrive deals with a step to the child, which lies in the window. It reports whether that is the wanted one.
+func (w *worker) arrive() bool {
+	if w.actor.kind == landing && !w.countsLandings() && slices.Equal(w.child, w.source) {
+		// A task that lands with no effect might as well stay pending for ever.
+		return false
+	}
+	if w.number >= 0 && w.drops() {
 		w.dropSpent()
 	}
 	switch {
-	case w.sawEdge != nil && inWindow:
-		w.sawEdge(w.visited.number(w.child))
-		return false
 	case w.sawEdge != nil:
-		w.sawEdge(-1)
-		return false
-	case !inWindow:
-		return w.wanted == nil && w.cutOff()
-	case w.landing && !changed && !w.countsLandings():
-		// A task that lands with no effect might as well stay pending for ever.
-		return false
-	case w.wanted != nil && w.wanted():
-		w.out.failure = []obligation.Move{w.currentMove()}
-		return true
-	case w.number >= 0 && slices.Equal(w.child, w.parent):
-		if w.thread < 0 && !w.landing {
-			w.idle++
+		w.sawEdge(w.child)
+	case w.wanted != nil:
+		if w.wanted() {
+			w.out.failure = []obligation.Move{w.currentMove()}
+			return true
 		}
-		return false
-	}
-	if _, known := w.visited.find(w.child, hashOf(w.child)); !known {
-		w.keep()
+	case w.number < 0 || !slices.Equal(w.child, w.parent):
+		w.makeRoom(len(w.child))
+		w.children = append(w.children, w.child...)
+	case w.actor.kind == environment:
+		w.idle++
 	}
 	return false
 }
 
-func (w *worker) keep() {
-	records := w.out.records
-	if len(records)+len(w.child) >= cap(records) {
-		w.account.reserve(8 * (cap(records) + 1<<10))
-		records = slices.Grow(records, cap(records)+1<<10)
-	}
-	w.out.records = append(append(records, w.child...), uint64(w.number))
-}
-
-// pack writes the machine's state to child. It reports whether that lies in the
-// window, and whether the step changed more than the pending tasks.
-func (w *worker) pack(ending int) (inWindow, changed bool) {
-	m, fields := w.machine, w.packing.slots
-	copy(w.child, w.parent)
+// pack writes a machine's state to child, and reports whether that lies in the window.
+func (w *worker) pack(m *machine, ending int) (inWindow bool) {
+	fields := w.packing.slots
+	copy(w.child, w.source)
 	inWindow = true
 	for slot := slotPending; w.number < 0 && slot < len(fields); slot++ {
 		if !fields[slot].set(w.child, m.read(m.slots[slot])) && inWindow {
 			inWindow, w.startsOutside = false, w.layout.fieldAt(slot)
 		}
 	}
-	for i, u := range m.trail {
+	for _, u := range m.trail {
 		if u.slot != slotLaps && u.slot < len(fields) {
-			value := m.read(m.slots[u.slot])
-			inWindow = fields[u.slot].set(w.child, value) && inWindow
-			changed = changed || i > 0 && (u.old.ref != 0 || value != u.old.value)
+			inWindow = fields[u.slot].set(w.child, m.read(m.slots[u.slot])) && inWindow
 		}
 	}
 	if w.thread >= 0 {
-		w.packing.threads[w.thread].set(w.child, w.suspend(ending))
+		w.packing.threads[w.thread].set(w.child, w.suspend(m, ending))
 	}
-	return inWindow, changed
+	return inWindow
 }
 
 // suspend numbers the running thread's frame.
-func (w *worker) suspend(ending int) int64 {
+func (w *worker) suspend(m *machine, ending int) int64 {
 	if ending == endFinish {
 		return w.frames.id([]byte("done"), func() frame { return frame{done: true} })
 	}
-	m := w.machine
 	pause := m.program.instrs[m.pc]
 	m.words = m.words[:0]
 	for _, slot := range pause.live {
@@ -289,5 +368,5 @@ func (w *worker) cutOff() bool {
 		key = encoding.AppendVarint(key, m.read(c))
 	}
 	w.out.cutStates = append(w.out.cutStates, string(key))
-	return w.check(w.currentMove, w.Check, w.AtRest)
+	return w.check(w.currentMove, w.Check) || m.slots[slotPending].value == 0 && w.check(w.currentMove, w.AtRest)
 }

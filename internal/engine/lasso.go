@@ -74,8 +74,5 @@ func (g *graph) shortest(start int, component []int32, wanted func(state int) bo
 }
 
 func (g *graph) moveAlong(h hop) obligation.Move {
-	g.out = &harvest{}
-	g.wanted = func() bool { return g.mover() == h.mover && slices.Equal(g.child, g.visited.state(int(h.to))) }
-	g.expand(h.from)
-	return g.out.failure[0]
+	return g.moveFrom(h.from, h.from+1, func() bool { return g.mover() == h.mover && slices.Equal(g.child, g.visited.state(int(h.to))) })
 }

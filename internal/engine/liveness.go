@@ -3,7 +3,6 @@ package engine
 import (
 	"slices"
 
-	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
 )
 
@@ -26,42 +25,52 @@ const unfair = -1
 
 // mover numbers what is taking the current step.
 func (w *worker) mover() int32 {
-	if w.thread >= 0 {
-		return int32(w.thread)
+	if w.actor.kind == thread {
+		return int32(w.actor.index)
 	}
-	if i := slices.Index(w.Liveness.Fair, w.task.fn); i >= 0 {
+	if i := slices.Index(w.Liveness.Fair, w.actor.fn); i >= 0 {
 		return int32(len(w.Threads) + i)
 	}
 	return unfair
 }
 
-// failsIn reports whether a program can fail in a visited state.
-func (w *worker) failsIn(fn *ir.Func, number int) bool {
-	w.unpack(w.visited.state(number))
-	return w.machine.explore(w.programs[fn], 0, func(ending int) bool { return ending == endFail })
+// failsIn reports whether a check can fail in a visited state.
+func (w *worker) failsIn(check *actor, number int) bool {
+	w.enter(number)
+	w.machine.tick()
+	return w.fails(check)
 }
 
+// edgesAtOnce is how many edges are paid for at a time.
+const edgesAtOnce = 1 << 12
+
 func newGraph(w *worker) *graph {
-	count := w.visited.count
+	count := w.visited.count()
 	w.account.reserve(48 * count)
 	g := &graph{worker: w, movers: len(w.Threads) + len(w.Liveness.Fair), waiting: newBitset(count), first: make([]int, count+1)}
+	waits, numberOf := w.add(checks, w.Liveness.Waits), w.visited.numbering()
 	for number := range count {
-		if w.failsIn(w.Liveness.Waits, number) {
+		if w.failsIn(waits, number) {
 			g.waiting.add(number)
 		}
 	}
-	w.sawEdge = func(to int) {
+	w.bare = false
+	w.sawEdge = func(child []uint64) {
+		to := -1
+		if child != nil {
+			to = numberOf(child)
+		}
 		if to >= 0 && !g.waiting.has(to) {
 			to = -1
 		}
-		if len(g.edges)%pageStates == 0 {
-			w.account.reserve(20 * pageStates)
+		if len(g.edges)%edgesAtOnce == 0 {
+			w.account.reserve(20 * edgesAtOnce)
 		}
 		g.edges = append(g.edges, edge{int32(to), w.mover()})
 	}
 	defer func() { w.sawEdge = nil }()
 	for number := range count {
-		if w.out = (&harvest{}); g.waiting.has(number) {
+		if w.machine.tick(); g.waiting.has(number) {
 			w.expand(number)
 		}
 		g.first[number+1] = len(g.edges)
@@ -73,9 +82,10 @@ func (g *graph) from(state int) []edge { return g.edges[g.first[state]:g.first[s
 
 // reach finds the waiting states that a run can be in once the goal is owed, in breadth-first order.
 func (g *graph) reach() (order []int) {
-	g.origin = slices.Repeat([]int32{-1}, g.visited.count)
-	for number := range g.visited.count {
-		if starts := g.Liveness.Starts; g.waiting.has(number) && (starts == nil && g.visited.parent(number) < 0 || starts != nil && g.failsIn(starts, number)) {
+	g.origin = slices.Repeat([]int32{-1}, g.visited.count())
+	starts := g.add(checks, g.Liveness.Starts)
+	for number := range g.visited.count() {
+		if g.waiting.has(number) && (starts == nil && g.visited.isInitial(number) || starts != nil && g.failsIn(starts, number)) {
 			g.origin[number], order = int32(number), append(order, number)
 		}
 	}
@@ -92,7 +102,7 @@ func (g *graph) reach() (order []int) {
 // components numbers each state's strongly connected component from 1, by Tarjan's algorithm.
 func (g *graph) components(roots []int) []int32 {
 	type visit struct{ state, next int }
-	count := g.visited.count
+	count := g.visited.count()
 	component, index, low := make([]int32, count), make([]int32, count), make([]int32, count)
 	var path []visit
 	var open []int

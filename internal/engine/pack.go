@@ -47,7 +47,7 @@ func newPacking(l *layout, threads int, tasks, monitored bool) *packing {
 	}
 	p.fieldMask = make([]uint64, p.width)
 	for _, f := range p.slots[firstStateSlot:] {
-		p.fieldMask[f.word] |= f.mask << f.shift
+		f.addTo(p.fieldMask)
 	}
 	return p
 }
@@ -70,4 +70,14 @@ func (f *bitField) set(state []uint64, value int64) bool {
 	rank := f.domain.rank(value)
 	state[f.word] = state[f.word]&^(f.mask<<f.shift) | uint64(rank)&f.mask<<f.shift
 	return rank >= 0
+}
+
+// addTo adds the field's bits to a mask.
+func (f *bitField) addTo(mask []uint64) { mask[f.word] |= f.mask << f.shift }
+
+// unpack puts a state's fields, tasks and monitor in a machine.
+func (p *packing) unpack(state []uint64, m *machine) {
+	for slot := slotPending; slot < len(p.slots); slot++ {
+		m.slots[slot] = cell{value: p.slots[slot].get(state)}
+	}
 }

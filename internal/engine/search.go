@@ -11,9 +11,9 @@ import (
 	"github.com/movercheck/movercheck/internal/obligation"
 )
 
-// The workers expand a batch of states in chunks while the table is read-only;
-// then the new states are added in the chunks' order. So numbers, counts and
-// counterexamples do not depend on how many cores there are.
+// The workers expand a batch of states in chunks, then each takes shards of the table and adds the
+// successors to them in the chunks' order, and then the new ones are numbered in that order. So
+// numbers, counts and counterexamples do not depend on how many cores there are.
 const (
 	chunkStates = 1 << 7
 	batchChunks = 1 << 7
@@ -32,6 +32,7 @@ type search struct {
 	visited  *table
 	cut      map[string]bool
 	frames   *interner[frame]
+	calls    *interner[task]
 	bags     *interner[[]task]
 	monitors *interner[obligation.Monitor]
 
@@ -57,7 +58,7 @@ func newSearch(l *layout, a *account, source *obligation.Search, kept map[*ir.Fu
 	s := &search{
 		Search: source, layout: l, account: a, cut: map[string]bool{},
 		programs: map[*ir.Func]*program{}, taskIDs: map[*ir.Func]int{}, noteIDs: map[*ir.Note]int{},
-		frames: newInterner(a, "start", frame{}), bags: newInterner[[]task](a, "", nil),
+		frames: newInterner(a, "start", frame{}), calls: newInterner(a, "", task{}), bags: newInterner[[]task](a, "", nil),
 		fieldStates: newInterner[[]uint64](a, "none", nil), kept: kept,
 	}
 	for _, fn := range slices.Concat([]*ir.Func{s.Init, s.Check, s.AtRest, s.Stuck}, s.Threads, s.Environment) {
@@ -73,7 +74,6 @@ func newSearch(l *layout, a *account, source *obligation.Search, kept map[*ir.Fu
 	}
 	s.monitors = newInterner(a, monitorKey, s.Monitor)
 	s.packing = newPacking(l, len(s.Threads), len(s.taskIDs) > 0, s.Monitor != nil)
-	s.visited = newTable(a, s.packing.width)
 	return s
 }
 
@@ -95,19 +95,10 @@ func (s *search) compile(fn *ir.Func) {
 	}
 }
 
-// harvest is what came of expanding one chunk.
-type harvest struct {
-	records   []uint64 // successors that the table lacked, each with its parent
-	cutStates []string
-	cases     int64
-	cutSteps  int64
-	failure   []obligation.Move // from the state failedAt
-	failedAt  int
-	stopped   any // what the worker panicked with
-}
-
 // run gives no verdict if it finds that more tasks have to be kept.
 func (s *search) run(result *obligation.Result) {
+	s.visited = newTable(s.account, s.packing.width, s.Liveness != nil)
+	defer s.visited.free()
 	workers := make([]*worker, s.account.budget.cores)
 	for i := range workers {
 		workers[i] = newWorker(s)
@@ -115,31 +106,34 @@ func (s *search) run(result *obligation.Result) {
 	harvests := make([]harvest, batchChunks)
 	workers[0].harvest(&harvests[0], -1, 0)
 	for next, chunks, betsChecked := 0, 1, 0; ; {
-		for i := range harvests[:chunks] {
-			if s.gather(&harvests[i], result); result.Witness != nil {
-				result.Witness.Moves = append(workers[0].pathTo(harvests[i].failedAt), result.Witness.Moves...)
-				return
-			}
+		if failed := s.gather(harvests[:chunks], result); failed != nil {
+			result.Verdict = obligation.Refuted
+			result.Witness = &obligation.Witness{Moves: append(workers[0].pathTo(failed.failedAt), failed.failure...)}
+			return
 		}
-		if next == s.visited.count || next > 4*betsChecked {
+		if next == s.visited.count() || next > 4*betsChecked {
 			if lost := lostBets(workers); len(lost) > 0 {
 				maps.Copy(s.kept, lost)
 				return
 			}
 			betsChecked = next
 		}
-		if next == s.visited.count {
+		if next == s.visited.count() {
 			break
 		}
-		if s.MaxStates > 0 && s.visited.count > s.MaxStates {
+		if s.MaxStates > 0 && s.visited.count() > s.MaxStates {
 			panic(giveUp(fmt.Sprintf("it has more than %d states", s.MaxStates)))
 		}
-		end := min(s.visited.count, next+batchChunks*chunkStates)
+		end := min(s.visited.count(), next+batchChunks*chunkStates)
 		chunks = (end - next + chunkStates - 1) / chunkStates
-		expandInParallel(workers, harvests[:chunks], next, end)
+		inParallel(len(workers), chunks, func(worker, chunk int) bool {
+			h, first := &harvests[chunk], next+chunk*chunkStates
+			workers[worker].harvest(h, first, min(first+chunkStates, end))
+			return !h.endsSearch()
+		})
 		next = end
 	}
-	if s.visited.count == 0 {
+	if s.visited.count() == 0 {
 		if field := workers[0].startsOutside; field != nil {
 			panic(giveUp(NoStart + ": " + field.Name + " starts outside its window"))
 		}
@@ -156,42 +150,68 @@ func (s *search) run(result *obligation.Result) {
 	}
 }
 
-func expandInParallel(workers []*worker, harvests []harvest, first, end int) {
+// inParallel starts the jobs in order on so many workers. Once one reports false, later ones may be left out.
+func inParallel(workers, jobs int, do func(worker, job int) bool) {
 	var taken atomic.Int64
-	var done sync.WaitGroup
-	for _, w := range workers[:min(len(workers), len(harvests))] {
-		done.Go(func() {
-			for i := int(taken.Add(1)) - 1; i < len(harvests); i = int(taken.Add(1)) - 1 {
-				start := first + i*chunkStates
-				if w.harvest(&harvests[i], start, min(start+chunkStates, end)); harvests[i].stopped != nil {
-					return
-				}
+	work := func(worker int) {
+		for job := int(taken.Add(1)) - 1; job < jobs; job = int(taken.Add(1)) - 1 {
+			if !do(worker, job) {
+				taken.Store(int64(jobs))
 			}
-		})
-	}
-	done.Wait()
-}
-
-func (s *search) gather(h *harvest, result *obligation.Result) {
-	if h.stopped != nil {
-		panic(h.stopped)
-	}
-	before := s.visited.count
-	for record := range slices.Chunk(h.records, s.packing.width+1) {
-		s.visited.add(record)
-	}
-	s.account.budget.states.Add(int64(s.visited.count - before))
-	for _, key := range h.cutStates {
-		if !s.cut[key] {
-			s.account.reserve(entryOverhead + len(key))
-			s.cut[key] = true
-			result.Cuts++
 		}
 	}
-	result.States = int64(s.visited.count)
-	result.Cases += h.cases
-	result.Cuts += h.cutSteps
-	if h.failure != nil {
-		result.Verdict, result.Witness = obligation.Refuted, &obligation.Witness{Moves: h.failure}
+	var done sync.WaitGroup
+	defer done.Wait()
+	for worker := 1; worker < min(workers, jobs); worker++ {
+		done.Go(func() { work(worker) })
+	}
+	work(0)
+}
+
+// gather adds the harvests to the table and the result, up to the first with a failure, which it returns.
+func (s *search) gather(harvests []harvest, result *obligation.Result) (failed *harvest) {
+	for i := range harvests {
+		if h := &harvests[i]; h.stopped != nil {
+			panic(h.stopped)
+		} else if h.failure != nil {
+			harvests, failed = harvests[:i+1], h
+			break
+		}
+	}
+	s.admit(harvests)
+	before := s.visited.count()
+	for i := range harvests {
+		h := &harvests[i]
+		s.visited.enrol(h)
+		for _, key := range h.cutStates {
+			if !s.cut[key] {
+				s.account.reserve(entryOverhead + len(key))
+				s.cut[key] = true
+				result.Cuts++
+			}
+		}
+		result.Cases += h.cases
+		result.Cuts += h.cutSteps
+	}
+	result.States = int64(s.visited.count())
+	s.account.budget.states.Add(int64(s.visited.count() - before))
+	return failed
+}
+
+// admit gives each shard its part of the harvests.
+func (s *search) admit(harvests []harvest) {
+	var stopped [mostShards]any
+	inParallel(min(s.account.budget.cores, len(harvests)), len(s.visited.shards), func(_, shard int) bool {
+		defer func() { stopped[shard] = recover() }()
+		for i := range harvests {
+			part := &harvests[i].byShard[shard]
+			*part = s.visited.shards[shard].admit(*part, s.packing.width)
+		}
+		return true
+	})
+	for _, stop := range stopped[:len(s.visited.shards)] {
+		if stop != nil {
+			panic(stop)
+		}
 	}
 }

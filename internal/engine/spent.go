@@ -24,6 +24,11 @@ type bets struct {
 	dropped map[string]task
 	changes map[[2]int64]bool
 	fields  []uint64
+	trial   *machine // tries tasks out
+}
+
+func newBets(w *worker) bets {
+	return bets{states: w.fieldStates.view(), dropped: map[string]task{}, changes: map[[2]int64]bool{}, trial: w.newMachine(w)}
 }
 
 // countsLandings reports whether it matters that a task lands even if it does nothing.
@@ -42,7 +47,7 @@ func (w *worker) fieldsOf(state []uint64) int64 {
 	return w.states.id(w.key, func() []uint64 { return slices.Clone(w.fields) })
 }
 
-// dropSpent takes the spent tasks out of child, which is the machine's state.
+// dropSpent takes the spent tasks out of child.
 func (w *worker) dropSpent() {
 	bag := &w.packing.slots[slotPending]
 	pending, changed := bag.get(w.child), false
@@ -68,6 +73,7 @@ func (w *worker) dropSpent() {
 	}
 	w.key = w.startKey('0', pending, int(to))
 	bag.set(w.child, w.remembered(func() transition {
+		w.packing.unpack(w.child, w.trial)
 		return w.bag(slices.DeleteFunc(slices.Clone(w.bags.item(pending)), func(t task) bool {
 			spent := !w.kept[t.fn] && w.isSpent(t)
 			if spent {
@@ -78,9 +84,9 @@ func (w *worker) dropSpent() {
 	}).next)
 }
 
-// isSpent reports whether a task can neither change the machine's state nor fail in it.
+// isSpent reports whether a task can neither change the trial machine's state nor fail in it.
 func (w *worker) isSpent(t task) bool {
-	m, stateEnd := w.machine, w.layout.stateEnd()
+	m, stateEnd := w.trial, w.layout.stateEnd()
 	before, trail := make([]int64, stateEnd), len(m.trail)
 	for slot := firstStateSlot; slot < stateEnd; slot++ {
 		before[slot] = m.read(m.slots[slot])
@@ -88,7 +94,6 @@ func (w *worker) isSpent(t task) bool {
 	for i, word := range t.args {
 		m.write(stateEnd+i, cell{value: word})
 	}
-	m.level++
 	acts := m.explore(w.programs[t.fn], 0, func(ending int) bool {
 		for slot := firstStateSlot; ending == endFinish && slot < stateEnd; slot++ {
 			if m.read(m.slots[slot]) != before[slot] {
@@ -97,7 +102,7 @@ func (w *worker) isSpent(t task) bool {
 		}
 		return ending != endFinish && ending != endStop
 	})
-	m.level, m.cycle = m.level-1, 0
+	m.cycle = 0
 	m.rewind(trail, len(m.unknowns))
 	return !acts
 }
@@ -112,7 +117,7 @@ func lostBets(workers []*worker) map[*ir.Func]bool {
 	spent := func(state int64) bitset {
 		if spentIn[state] == nil {
 			spentIn[state] = newBitset(len(tasks))
-			w.unpack(w.states.item(state))
+			w.packing.unpack(w.states.item(state), w.trial)
 			for i, t := range tasks {
 				if w.isSpent(t) {
 					spentIn[state].add(i)

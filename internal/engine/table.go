@@ -4,99 +4,128 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sort"
 )
 
 // table is the set of visited states, numbered in the order of their discovery.
-// It holds whole states, so two that differ are never taken for one.
 type table struct {
 	account *account
-	width   int        // words in a state
-	pages   [][]uint64 // each record is a state, then its parent's number
-	count   int
-	index   []uint64 // open addressing: the hash's high half, and the number plus one
+	width   int // words in a state
+	narrow  bool
+	shards  []shard
+	handles list // by number
+	origins []origin
+
+	byPosition []uint64 // scratch for enrol
+	taken      bitset
 }
 
-const pageStates = 1 << 12
+// origin says that the states from a number on were found by expanding some chunk. That stands
+// in for a link from each state to its parent, which only a counterexample needs.
+type origin struct{ number, first, end int32 }
 
-func newTable(a *account, width int) *table {
-	return &table{account: a, width: width, index: make([]uint64, 1<<10)}
-}
+const mostShards = 64
 
-func hashOf(state []uint64) uint64 {
-	hash := uint64(0x9e3779b97f4a7c15)
-	for _, word := range state {
-		high, low := bits.Mul64(hash^word, 0xa0761d6478bd642f)
-		hash = high ^ low
-	}
-	return hash * 0xe7037ed1a0b428db
-}
-
-func (t *table) record(number int) []uint64 {
-	start := number % pageStates * (t.width + 1)
-	return t.pages[number/pageStates][start : start+t.width+1]
-}
-
-func (t *table) state(number int) []uint64 { return t.record(number)[:t.width] }
-
-// parent is -1 for an initial state.
-func (t *table) parent(number int) int { return int(int64(t.record(number)[t.width])) }
-
-func home(index []uint64, hash uint64) int { return int(hash >> 32 & uint64(len(index)-1)) }
-
-// find returns where the state is in the index, or where it would go.
-func (t *table) find(state []uint64, hash uint64) (int, bool) {
-	for at := home(t.index, hash); ; at = (at + 1) & (len(t.index) - 1) {
-		entry := t.index[at]
-		if entry == 0 {
-			return at, false
+// newTable makes a table that can tell a state's number only if it is numbered.
+func newTable(a *account, width int, numbered bool) *table {
+	t := &table{account: a, width: width, narrow: width == 1 && !numbered, handles: list{account: a, width: 1}}
+	t.shards = make([]shard, min(4<<bits.Len(uint(a.budget.cores-1)), mostShards))
+	for i := range t.shards {
+		s := &t.shards[i]
+		if s.account, s.id = a, uint64(i); !t.narrow {
+			s.wide = &list{account: a, width: width}
 		}
-		if entry>>32 == hash>>32 && slices.Equal(t.state(int(uint32(entry))-1), state) {
-			return at, true
-		}
+		s.resize(firstEntries)
+	}
+	return t
+}
+
+func (t *table) free() {
+	t.handles.free()
+	for i := range t.shards {
+		t.shards[i].free()
 	}
 }
 
-// number is that of a state in the table.
-func (t *table) number(state []uint64) int {
-	at, _ := t.find(state, hashOf(state))
-	return int(uint32(t.index[at])) - 1
+func (t *table) count() int { return t.handles.count }
+
+// shardOf uses bits of a hash that the shard itself does not.
+func (t *table) shardOf(hash uint64) int { return int(hash>>26) & (len(t.shards) - 1) }
+
+func (t *table) state(number int) []uint64 {
+	handle := t.handles.at(number)
+	if t.narrow {
+		return handle
+	}
+	return t.shards[handle[0]>>32].wide.at(int(uint32(handle[0])))
 }
 
-// add takes a state followed by its parent's number.
-func (t *table) add(record []uint64) {
-	hash := hashOf(record[:t.width])
-	at, known := t.find(record[:t.width], hash)
-	if known {
-		return
+func (t *table) has(state []uint64) bool {
+	hash := hashOf(state)
+	return t.shards[t.shardOf(hash)].has(state, hash)
+}
+
+// parents is the chunk that holds a state's parent. For an initial state it starts at -1.
+func (t *table) parents(number int) (first, end int) {
+	o := t.origins[sort.Search(len(t.origins), func(i int) bool { return int(t.origins[i].number) > number })-1]
+	return int(o.first), int(o.end)
+}
+
+func (t *table) isInitial(number int) bool {
+	first, _ := t.parents(number)
+	return first < 0
+}
+
+// enrol numbers the states of a harvest that the shards have admitted, in the order in which they were found.
+func (t *table) enrol(h *harvest) {
+	if len(t.byPosition) < h.children {
+		t.account.reserve(9 * (2*h.children - len(t.byPosition)))
+		t.byPosition, t.taken = make([]uint64, 2*h.children), newBitset(2*h.children)
 	}
-	if t.count == math.MaxInt32 {
+	if t.count() > math.MaxInt32-h.children {
 		panic(giveUp("it has too many states"))
 	}
-	if t.count%pageStates == 0 {
-		t.account.reserve(8 * pageStates * len(record))
-		t.pages = append(t.pages, make([]uint64, pageStates*len(record)))
+	for _, fresh := range h.byShard {
+		for i := 1; i < len(fresh); i += 2 {
+			position := uint32(fresh[i])
+			t.byPosition[position] = fresh[i-1]
+			t.taken[position/64] |= 1 << (position % 64)
+		}
 	}
-	copy(t.record(t.count), record)
-	t.count++
-	t.index[at] = hash>>32<<32 | uint64(t.count)
-	if t.count > len(t.index)/4*3 {
-		t.grow()
+	before := t.count()
+	for i, word := range t.taken[:(h.children+63)/64] {
+		for t.taken[i] = 0; word != 0; word &= word - 1 {
+			t.handles.extend()[0] = t.byPosition[i*64+bits.TrailingZeros64(word)]
+		}
 	}
+	if t.count() == before {
+		return
+	}
+	if len(t.origins) == cap(t.origins) {
+		t.account.reserve(24 * (len(t.origins) + 64))
+		t.origins = slices.Grow(t.origins, len(t.origins)+64)
+	}
+	t.origins = append(t.origins, origin{int32(before), int32(h.first), int32(h.end)})
 }
 
-func (t *table) grow() {
-	t.account.reserve(16 * len(t.index))
-	larger := make([]uint64, 2*len(t.index))
-	for _, entry := range t.index {
-		if entry == 0 {
-			continue
-		}
-		at := home(larger, entry)
-		for larger[at] != 0 {
-			at = (at + 1) & (len(larger) - 1)
-		}
-		larger[at] = entry
+// numbering returns the function from a state of a finished, numbered table to its number.
+func (t *table) numbering() func(state []uint64) int {
+	t.account.reserve(4 * t.count())
+	numbers := make([][]int32, len(t.shards))
+	for i := range numbers {
+		numbers[i] = make([]int32, t.shards[i].count)
 	}
-	t.account.release(8 * len(t.index))
-	t.index = larger
+	for number := range t.count() {
+		handle := t.handles.at(number)[0]
+		numbers[handle>>32][uint32(handle)] = int32(number)
+	}
+	return func(state []uint64) int {
+		hash := hashOf(state)
+		s := &t.shards[t.shardOf(hash)]
+		at, known := s.findWide(state, hash)
+		if !known {
+			panic("engine: a step leads to a state that the search did not find")
+		}
+		return int(numbers[s.id][s.placeAt(at)])
+	}
 }
