@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -23,10 +24,15 @@ func main() {
 		Use: "memory", Short: "The memory of three moverd processes as they fill with two million keys", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error { return measureMemory(ctx, s) },
 	}
+	checker := &cobra.Command{
+		Use: "checker", Short: "movercheck, then Spin, on the same protocols", Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error { return compareCheckers(ctx, s) },
+	}
+	checker.Flags().StringSliceVar(&s.rows, "rows", rowNames(func(r row) bool { return r.usual }), "what to measure, among "+strings.Join(rowNames(anyRow), ", "))
 	service.Flags().DurationVar(&s.duration, "duration", 5*time.Second, "how long each load runs")
 	root := &cobra.Command{Use: "bench", SilenceUsage: true, SilenceErrors: true}
 	root.PersistentFlags().StringVar(&s.dir, "dir", "", "where the data goes; it should be on a real disk (default: the temporary folder)")
-	root.AddCommand(service, memory)
+	root.AddCommand(checker, service, memory)
 	err := root.Execute()
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -37,4 +43,5 @@ func main() {
 type settings struct {
 	duration time.Duration
 	dir      string
+	rows     []string
 }
