@@ -28,6 +28,9 @@ func (f *fuzzer) attempt(pc, patience int, avoids ...int) int {
 		if end == cycling {
 			end = f.closeCycle()
 		}
+		if end == cut {
+			f.replenish()
+		}
 		switch {
 		case end == choosing || end == havocking:
 			if forks = append(forks, f.fork()); len(forks) > furthest {

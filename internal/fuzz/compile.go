@@ -50,13 +50,12 @@ func (c *compiler) slotOf(v *ir.Var) *slot {
 		return c.fieldOf[v]
 	}
 	if c.slots[v] == nil {
-		c.slots[v] = c.local(ir.Zero(v.Type), v.Type)
+		c.slots[v] = c.local(newSlot(v.Type))
 	}
 	return c.slots[v]
 }
 
-func (c *compiler) local(v ir.Value, t *ir.Type) *slot {
-	s := &slot{v, t}
+func (c *compiler) local(s *slot) *slot {
 	c.fn.locals = append(c.fn.locals, s)
 	return s
 }
@@ -194,16 +193,12 @@ func (c *compiler) branch(s *ir.If) {
 }
 
 func (c *compiler) assign(targets, values []ir.Expr) {
-	m, next := c.machine, c.next()
+	m := c.machine
 	if len(targets) == 0 {
 		return
 	}
 	if ref, whole := targets[0].(*ir.Ref); whole && len(targets) == 1 {
-		target, value := c.slotOf(ref.Var), c.value(values[0])
-		c.emit(func() int {
-			m.set(target, *value())
-			return next
-		})
+		c.assignWhole(c.slotOf(ref.Var), values[0])
 		return
 	}
 	stores := make([]store, len(targets))
@@ -219,6 +214,23 @@ func (c *compiler) assign(targets, values []ir.Expr) {
 			s := &stores[i]
 			m.set(s.root, replaced(s.root.Value, s.path, s.value))
 		}
+	})
+}
+
+func (c *compiler) assignWhole(target *slot, e ir.Expr) {
+	m, next := c.machine, c.next()
+	if target.word {
+		word := c.word(e)
+		c.emit(func() int {
+			m.setWord(target, word())
+			return next
+		})
+		return
+	}
+	value := c.value(e)
+	c.emit(func() int {
+		m.set(target, *value())
+		return next
 	})
 }
 

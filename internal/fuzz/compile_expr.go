@@ -54,8 +54,26 @@ func (c *compiler) values(exprs []ir.Expr) func() []ir.Value {
 	}
 }
 
+// borrowed is value for a result that is only looked at, so that a struct can be built in the same place each time.
+func (c *compiler) borrowed(e ir.Expr) func() *ir.Value {
+	compose, ok := e.(*ir.Compose)
+	if !ok {
+		return c.value(e)
+	}
+	result, parts := &ir.Value{Items: make([]ir.Value, len(compose.Items))}, make([]func() *ir.Value, len(compose.Items))
+	for i, item := range compose.Items {
+		parts[i] = c.borrowed(item)
+	}
+	return func() *ir.Value {
+		for i, part := range parts {
+			result.Items[i] = *part()
+		}
+		return result
+	}
+}
+
 func (c *compiler) index(e *ir.Index) func() *ir.Value {
-	x, key, zero := c.value(e.X), c.value(e.Key), ir.Zero(e.Type())
+	x, key, zero := c.value(e.X), c.borrowed(e.Key), ir.Zero(e.Type())
 	if e.X.Type().Kind == ir.KindMap {
 		return func() *ir.Value {
 			if found := entry(x(), key()); found != nil {
@@ -209,7 +227,7 @@ func (c *compiler) binary(e *ir.Binary) func() int64 {
 
 // relation compiles a comparison of strings or of values with parts.
 func (c *compiler) relation(e *ir.Binary) func() int64 {
-	x, y := c.value(e.X), c.value(e.Y)
+	x, y := c.borrowed(e.X), c.borrowed(e.Y)
 	switch e.Op {
 	case ir.OpEq, ir.OpNe:
 		return func() int64 { return bit((compare(x(), y()) == 0) == (e.Op == ir.OpEq)) }

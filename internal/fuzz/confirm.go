@@ -77,9 +77,7 @@ func (f *fuzzer) reproduce(t *trial) (proven, bool) {
 }
 
 func (s *survey) sameScope(a, b ir.Scope) bool {
-	return !slices.ContainsFunc(s.types, func(t *ir.Type) bool {
-		return a[t].First != b[t].First || a[t].Count != b[t].Count || compareAll(a[t].List, b[t].List) != 0
-	})
+	return !slices.ContainsFunc(s.types, func(t *ir.Type) bool { return !sameDomain(a[t], b[t]) })
 }
 
 // confirm reports whether a reproduced failure counts.

@@ -28,6 +28,9 @@ func (f *fuzzer) invent(t *ir.Type) ir.Value {
 	case ir.KindMap:
 		return f.inventMap(t)
 	default:
+		if v, ok := f.favoured[t]; ok && f.oneIn(3) {
+			return v
+		}
 		domain := f.scope.Domain(t)
 		return domain.At(f.random.Intn(domain.Count))
 	}
@@ -97,11 +100,13 @@ func (f *fuzzer) reuse(t *ir.Type) (ir.Value, bool) {
 			from = *oneOf(f, f.fields)
 		case where < 5 && len(f.picks) > 0:
 			earlier := oneOf(f, f.picks)
-			from = slot{earlier.value, earlier.site.Var.Type}
+			from = slot{Value: earlier.value, typ: earlier.site.Var.Type}
+		case where < 6 && len(f.words) > 0 && isWord(t):
+			from = *oneOf(f, f.words).slot
 		case where < 7 && len(f.trail) > 0:
 			from = *oneOf(f, f.trail).slot
 		case len(f.legal) > 0:
-			from = slot{oneOf(f, f.legal), f.stateType}
+			from = slot{Value: oneOf(f, f.legal), typ: f.stateType}
 		}
 		if v, ok := f.inside(from.typ, from.Value, t); ok {
 			return v, true

@@ -95,7 +95,8 @@ type fuzzer struct {
 	random    *rand.Rand
 	generator *gofuzz.Fuzzer
 	palette   ir.Scope
-	bulk      int // if not 0, this round has collections of about so many items
+	favoured  map[*ir.Type]ir.Value // for each widened type, a value that this round draws often
+	bulk      int                   // if not 0, this round has collections of about so many items
 
 	work, tank int // the fuel burnt before the last refuelling, and how much that gave
 }

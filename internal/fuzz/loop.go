@@ -19,7 +19,7 @@ type loops struct {
 
 	cycle    lap          // after the ending cycling, the lap that has come again
 	progress *ir.Progress // and what it breaks, if anything
-	endless  bool // the last run failed by going round that cycle
+	endless  bool         // the last run failed by going round that cycle
 }
 
 func (m *machine) forgetLaps() {
@@ -29,7 +29,7 @@ func (m *machine) forgetLaps() {
 }
 
 func (c *compiler) loop(s *ir.Loop) {
-	m, entry := c.machine, &slot{}
+	m, entry := c.machine, &slot{word: true}
 	var assigned []*slot
 	ir.Walk(s.Body, func(inner ir.Stmt) {
 		switch inner := inner.(type) {
@@ -88,7 +88,7 @@ func (m *machine) closeCycle() int {
 }
 
 func (c *compiler) each(s *ir.Each) {
-	m, variable, done, list := c.machine, c.slotOf(s.Var), c.local(ir.Value{}, nil), &slot{}
+	m, variable, done, list := c.machine, c.slotOf(s.Var), c.local(&slot{word: true}), &slot{}
 	var keys func() *ir.Value
 	if s.KeysOf != nil {
 		keys = c.value(s.KeysOf)

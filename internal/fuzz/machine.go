@@ -24,8 +24,11 @@ const (
 // slot holds a variable.
 type slot struct {
 	ir.Value
-	typ *ir.Type // nil for the machine's own
+	typ  *ir.Type // nil for the machine's own
+	word bool     // it holds a bool or an integer
 }
+
+func newSlot(t *ir.Type) *slot { return &slot{ir.Zero(t), t, isWord(t)} }
 
 type instr struct {
 	step func() int
@@ -33,9 +36,9 @@ type instr struct {
 	slot *slot   // that statement's variable
 }
 
-type overwritten struct {
+type overwritten[T any] struct {
 	slot *slot
-	old  ir.Value
+	old  T
 }
 
 // pick is the value that a run took at a Choose.
@@ -57,7 +60,8 @@ type typed struct {
 
 // record is what a run has done beside writing slots. Its lists only grow, so a copy can be gone back to.
 type record struct {
-	trail   []overwritten
+	trail   []overwritten[ir.Value]
+	words   []overwritten[int64]
 	picks   []pick
 	laps    []lap
 	covered []typed
@@ -92,15 +96,21 @@ type machine struct {
 func newMachine(fields []*ir.Var) *machine {
 	m := &machine{functions: map[*ir.Func]*function{}, fieldOf: map[*ir.Var]*slot{}, stateType: tupleOf(fields), lists: map[*ir.Type][]ir.Value{}, thread: -1}
 	for _, field := range fields {
-		m.fieldOf[field] = &slot{ir.Zero(field.Type), field.Type}
+		m.fieldOf[field] = newSlot(field.Type)
 		m.fields = append(m.fields, m.fieldOf[field])
 	}
 	return m
 }
 
 func (m *machine) setScope(scope ir.Scope) {
+	for t := range m.lists {
+		for part := range t.Parts() {
+			if part.Scalar() && !sameDomain(m.scope[part], scope[part]) {
+				delete(m.lists, t)
+			}
+		}
+	}
 	m.scope = scope
-	clear(m.lists)
 }
 
 // maxListed is the most values of one type that a run goes through.
@@ -110,28 +120,46 @@ const maxListed = 1 << 16
 func (m *machine) all(t *ir.Type) ([]ir.Value, bool) {
 	list, known := m.lists[t]
 	if !known {
-		if m.scope.Count(t) > maxListed {
+		count := m.scope.Count(t)
+		if count > maxListed {
 			return nil, false
 		}
-		list = slices.Collect(m.scope.Values(t))
+		list = slices.AppendSeq(make([]ir.Value, 0, count), m.scope.Values(t))
 		m.lists[t] = list
 	}
 	return list, true
 }
 
 func (m *machine) set(s *slot, v ir.Value) {
-	m.trail = append(m.trail, overwritten{s, s.Value})
+	if s.word {
+		m.setWord(s, v.Int)
+		return
+	}
+	m.trail = append(m.trail, overwritten[ir.Value]{s, s.Value})
 	s.Value = v
+}
+
+func (m *machine) setWord(s *slot, n int64) {
+	m.words = append(m.words, overwritten[int64]{s, s.Int})
+	s.Int = n
 }
 
 // undo goes back to an earlier record of the same run.
 func (m *machine) undo(to *record) {
-	for i := len(m.trail) - 1; i >= len(to.trail); i-- {
-		m.trail[i].slot.Value = m.trail[i].old
-	}
-	m.trail, m.picks, m.laps = m.trail[:len(to.trail)], m.picks[:len(to.picks)], m.laps[:len(to.laps)]
+	m.unwrite(len(to.trail), len(to.words))
+	m.picks, m.laps = m.picks[:len(to.picks)], m.laps[:len(to.laps)]
 	m.covered, m.facts, m.states = m.covered[:len(to.covered)], m.facts[:len(to.facts)], m.states[:len(to.states)]
 	m.pending, m.monitor = to.pending, to.monitor
+}
+
+func (m *machine) unwrite(trail, words int) {
+	for i := len(m.trail) - 1; i >= trail; i-- {
+		m.trail[i].slot.Value = m.trail[i].old
+	}
+	for i := len(m.words) - 1; i >= words; i-- {
+		m.words[i].slot.Int = m.words[i].old
+	}
+	m.trail, m.words = m.trail[:trail], m.words[:words]
 }
 
 // reset makes every variable zero again.
@@ -219,16 +247,19 @@ func (m *machine) satisfies(c call) bool {
 func (m *machine) satisfiesAll(claim *ir.Func, ranges func(*ir.Type) ([]ir.Value, bool)) bool {
 	fn, before := m.function(claim), m.record
 	defer m.undo(&before)
+	for _, param := range fn.params {
+		m.set(param, param.Value) // so that undo restores it
+	}
 	var from func(param int) bool
 	from = func(param int) bool {
 		if param == len(fn.params) {
-			bound := m.record
+			trail, words := len(m.trail), len(m.words)
 			holds := m.run(fn.start) == finished && fn.results[0].Int != 0
-			m.undo(&bound)
+			m.unwrite(trail, words)
+			m.laps = m.laps[:len(before.laps)]
 			return holds
 		}
 		values, listed := ranges(fn.params[param].typ)
-		m.set(fn.params[param], ir.Value{})
 		for _, v := range values {
 			if fn.params[param].Value = v; !from(param + 1) {
 				return false

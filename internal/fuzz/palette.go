@@ -19,6 +19,8 @@ const (
 	maxItems = 300
 	// maxBytes bounds the length of a string that is drawn.
 	maxBytes = 1 << 13
+	// maxInstances is the most instances of the premises that large sets may lead to.
+	maxInstances = 1 << 10
 	// A window of more values than these is sometimes, or always, thinned out.
 	largeWindow, hugeWindow = 8, 64
 )
@@ -69,12 +71,12 @@ func (f *fuzzer) constant(kind ir.Kind) (ir.Value, bool) {
 func (f *fuzzer) fuzzAnchor(a *anchor, c gofuzz.Continue) {
 	c.Fuzz(&a.number)
 	switch kind, boundaries := c.Intn(10), f.without&useBoundaries == 0; {
-	case kind < 3:
+	case kind < 2:
 		if constant, ok := f.constant(ir.KindInt); ok {
 			a.number = constant.Int
 		}
 	case kind < 5 && boundaries:
-		a.edge = oneOf(f, []int{-1, 1, 1})
+		a.edge = oneOf(f, []int{-1, 1, 1, 1})
 	case kind < 7 && boundaries:
 		a.number = oneOf(f, []int64{1, 1, -1}) << oneOf(f, []int{0, 7, 8, 15, 16, 31, 32, 53, 63, c.Intn(64)})
 	case kind < 9:
@@ -104,20 +106,25 @@ func (f *fuzzer) fuzzText(t *text, c gofuzz.Continue) {
 
 // drawPalette starts a round.
 func (f *fuzzer) drawPalette() {
-	palette, narrow := maps.Clone(f.windows), f.oneIn(5)
+	palette, narrow := maps.Clone(f.windows), f.oneIn(4)
 	var anchors []anchor
 	f.generator.NumElements(1, 2).Fuzz(&anchors)
-	f.bulk = 0
+	f.bulk, f.favoured = 0, map[*ir.Type]ir.Value{}
 	for _, t := range f.types {
 		values := f.fromWindow(t)
-		if f.wide[t] && !narrow && (len(f.types) == 1 || !f.oneIn(4)) {
-			values = append(values, f.fromAnywhere(t, anchors)...)
+		if f.wide[t] && !narrow && (len(f.types) == 1 || !f.oneIn(5)) {
+			wide := f.fromAnywhere(t, anchors)
+			values, f.favoured[t] = append(values, wide...), wide[f.random.Intn(3)/2]
 		}
 		palette[t] = domainOf(t, values)
 	}
 	if !narrow && f.oneIn(6) && len(f.types) > 0 {
 		if t := oneOf(f, f.types); f.wide[t] {
-			palette[t] = domainOf(t, append(valuesIn(palette[t]), f.inBulk(t)...))
+			few, many := valuesIn(palette[t]), f.inBulk(t)
+			for palette[t] = domainOf(t, slices.Concat(many, few)); len(many) > 0 && f.instances(palette) > maxInstances; {
+				many = many[:len(many)/2]
+				palette[t] = domainOf(t, slices.Concat(many, few))
+			}
 		}
 	}
 	f.palette = palette
@@ -168,6 +175,22 @@ func (f *fuzzer) inBulk(t *ir.Type) (values []ir.Value) {
 		}
 	}
 	return values
+}
+
+// replenish follows a Cut. It adds a value to each type that may have run out.
+func (f *fuzzer) replenish() {
+	const room = 16
+	scope := maps.Clone(f.scope)
+	for _, t := range f.types {
+		if f.wide[t] && f.ranged[t] && scope[t].Count < f.palette[t].Count+room {
+			more := around(t, scope[t].At(f.random.Intn(scope[t].Count)), 1)
+			if t.Kind == ir.KindString {
+				more = f.fromAnywhere(t, nil)[:1]
+			}
+			scope[t] = domainOf(t, append(valuesIn(scope[t]), more...))
+		}
+	}
+	f.setScope(scope)
 }
 
 // grow adds the scalars of a state to the scope, and reports whether the state is allowed.

@@ -72,7 +72,9 @@ func (f *fuzzer) shrink(ctx context.Context, p proven) proven {
 	}
 }
 
-func (s *shrinker) tired() bool { return s.tries > maxShrinks || s.work > s.limit || s.ctx.Err() != nil }
+func (s *shrinker) tired() bool {
+	return s.tries > maxShrinks || s.work > s.limit || s.ctx.Err() != nil
+}
 
 // try keeps an edited copy of the best trial if it fails too, and is plainer.
 func (s *shrinker) try(edit func(*trial)) bool {

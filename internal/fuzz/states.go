@@ -43,6 +43,14 @@ func (f *fuzzer) notePremises(local *obligation.Local) {
 	}
 }
 
+// instances is how often the premises have to be run to test one state.
+func (p *population) instances(scope ir.Scope) (n int) {
+	for _, premise := range p.premises {
+		n += min(scope.Count(tupleOf(premise.claim.Params)), maxListed)
+	}
+	return n
+}
+
 func (f *fuzzer) clearStates() {
 	f.legal = nil
 	for _, p := range f.premises {
@@ -120,17 +128,19 @@ func (f *fuzzer) laterState(facts []call) (ir.Value, bool) {
 	return state, f.isLegal(state, facts)
 }
 
+var runLengths = []int{1, 1, 1, 2, 2, 3, 4, 12}
+
 func (f *fuzzer) vary(state ir.Value) ir.Value {
 	before := f.record
 	defer f.undo(&before)
 	f.load(state)
 	switch way := f.random.Intn(20); {
 	case way < 8 && len(f.source.Steps) > 0 && f.without&useRuns == 0:
-		for range f.random.Intn(4) + 1 {
+		for range oneOf(f, runLengths) {
 			f.step(oneOf(f, f.source.Steps))
 		}
 		return f.state()
-	case way < 10:
+	case way < 9:
 		return state
 	case way < 12:
 		return f.rename(f.stateType, state)

@@ -14,11 +14,12 @@ type survey struct {
 	windows   ir.Scope          // the proof's scope
 	types     []*ir.Type        // those that have a window to draw from or to remove, by name
 	wide      map[*ir.Type]bool // those of them whose window is removed
+	ranged    map[*ir.Type]bool // those that a loop goes through, as in the search for a fresh id
 	constants []typed           // the integers and strings in the code
 }
 
 func newSurvey(world obligation.World, funcs []*ir.Func, widen bool) *survey {
-	s := &survey{windows: world.Scope, wide: map[*ir.Type]bool{}}
+	s := &survey{windows: world.Scope, wide: map[*ir.Type]bool{}, ranged: map[*ir.Type]bool{}}
 	counted, used := map[*ir.Type]bool{}, map[*ir.Type]bool{}
 	use := func(t *ir.Type, set map[*ir.Type]bool) {
 		for part := range t.Parts() {
@@ -36,6 +37,11 @@ func newSurvey(world obligation.World, funcs []*ir.Func, widen bool) *survey {
 		}
 		for _, choice := range ir.Find[*ir.Choose](fn.Body) {
 			use(choice.Var.Type, used)
+		}
+		for _, each := range ir.Find[*ir.Each](fn.Body) {
+			if !each.Counted && each.KeysOf == nil {
+				use(each.Var.Type, s.ranged)
+			}
 		}
 		ir.WalkExprs(fn.Body, func(_ ir.Stmt, e ir.Expr) {
 			switch e := e.(type) {

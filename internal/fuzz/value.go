@@ -2,6 +2,7 @@ package fuzz
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -74,8 +75,10 @@ func (h hash) word(n int64) hash {
 }
 
 func (h hash) text(s string) hash {
-	for i := range len(s) {
-		h = h.word(int64(s[i]))
+	for s != "" {
+		var chunk [8]byte
+		n := copy(chunk[:], s)
+		h, s = h.word(int64(binary.LittleEndian.Uint64(chunk[:])))+hash(n), s[n:]
 	}
 	return h
 }
@@ -155,6 +158,10 @@ func domainOf(t *ir.Type, values []ir.Value) ir.Domain {
 		return ir.Domain{First: values[0].Int, Count: n}
 	}
 	return ir.Domain{List: values, Count: len(values)}
+}
+
+func sameDomain(a, b ir.Domain) bool {
+	return a.First == b.First && a.Count == b.Count && compareAll(a.List, b.List) == 0
 }
 
 func valuesIn(d ir.Domain) []ir.Value {

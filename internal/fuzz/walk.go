@@ -14,7 +14,7 @@ type walk struct {
 	places  []*slot // where each thread goes on, or finished
 	first   obligation.Monitor
 	checked map[hash]bool // the states of this round that have passed Check
-	sofar   *trial       
+	sofar   *trial
 	outcome outcome
 	liveness
 }
