@@ -27,8 +27,10 @@ type Options struct {
 	Time    time.Duration // if not 0, how long to go on
 	Windows bool          // keep all values inside the windows
 
-	// Stream, from 0 up to Streams-1, is the share of the budget to spend. See Combine.
+	// Stream, from 0 up to Streams-1, is the share of the budget to spend. The streams
+	// of a number of cases, in order, try just what a single stream would.
 	Stream, Streams int
+	Progress        func(cases int64) // if set, hears of each round
 
 	without technique
 }
@@ -51,20 +53,6 @@ type Result struct {
 	Widened      []*ir.Type // the types whose windows were removed
 	// Scope, if not nil, is the one in which the witness is a run, as it does not fit the obligation's.
 	Scope ir.Scope
-}
-
-// Combine adds up the streams of one budget, in order. For a budget in cases it gives what a single stream would.
-func Combine(streams ...Result) (sum Result) {
-	for _, r := range streams {
-		r.Cases, r.Cuts, r.Met, r.Inconclusive = r.Cases+sum.Cases, r.Cuts+sum.Cuts, r.Met+sum.Met, r.Inconclusive+sum.Inconclusive
-		if sum.Verdict == obligation.Undecided && r.Verdict == obligation.Tested {
-			r.Verdict, r.Reason = sum.Verdict, sum.Reason
-		}
-		if sum = r; r.Verdict == obligation.Refuted {
-			break
-		}
-	}
-	return sum
 }
 
 // subject is one of the two forms of obligation.
@@ -103,7 +91,7 @@ type fuzzer struct {
 
 // Fuel is counted in instructions, so that limits do not depend on the computer.
 const (
-	roundCases = 32
+	roundCases = 25
 	caseFuel   = 1 << 18
 	// A round ends early after this much work, as its palette makes the cases slow.
 	roundFuel = 1 << 21
@@ -137,7 +125,11 @@ func Decide(ctx context.Context, o *obligation.Obligation, options Options) Resu
 	}
 	for round, cases := range options.rounds {
 		f.seed(hash(options.Seed).text(options.Name).word(round))
-		if f.round(ctx, cases, &result); result.Verdict != obligation.Tested {
+		before := result.Cases
+		if f.round(ctx, cases, &result); options.Progress != nil {
+			options.Progress(result.Cases - before)
+		}
+		if result.Verdict != obligation.Tested {
 			break
 		}
 	}
