@@ -3,6 +3,7 @@
 // The checker gives each function here its meaning in a proof and never runs
 // these bodies. They exist so that a model also runs as plain Go, on one
 // goroutine, where each picks one of the behaviours that the proof allows.
+// A Trial runs it through all of them.
 package actions
 
 import "errors"
@@ -15,7 +16,7 @@ var (
 
 // Assert is a gate: a call fails if any of its choices reaches a false one.
 func Assert(condition bool) {
-	if !condition {
+	if !condition && !underWay().passesAssert() {
 		panic(ErrGate)
 	}
 }
@@ -28,7 +29,11 @@ func Assume(condition bool) {
 }
 
 // Requires states what every caller must know. It comes first in its function.
-func Requires(condition bool) { Assert(condition) }
+func Requires(condition bool) {
+	if !condition && !underWay().passesRequires() {
+		panic(ErrGate)
+	}
+}
 
 // Ensures states what is true after the action and stays true for good.
 // Plain Go does not test it, since it may stand before the writes it describes.

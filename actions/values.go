@@ -27,6 +27,9 @@ func SetValues[T any](values ...T) {
 }
 
 func valuesOf[T any]() []T {
+	if r := underWay(); r != nil {
+		return every[T](r.Trial)
+	}
 	stored, ok := declared.Load(reflect.TypeFor[T]())
 	if !ok {
 		stored = []bool{false, true}
@@ -46,6 +49,9 @@ func Count[T comparable]() int { return len(valuesOf[T]()) }
 
 // Choose returns any value of T. A proof covers every one.
 func Choose[T any]() T {
+	if r := underWay(); r != nil {
+		return choose[T](r)
+	}
 	values := valuesOf[T]()
 	return values[rand.IntN(len(values))]
 }
@@ -60,4 +66,9 @@ func Fresh[T integer]() T {
 }
 
 // Now reads the wall clock. In a proof that is any value: it may stall or go back.
-func Now[T integer]() T { return T(time.Now().UnixNano()) }
+func Now[T integer]() T {
+	if r := underWay(); r != nil {
+		return choose[T](r)
+	}
+	return T(time.Now().UnixNano())
+}

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,22 +14,31 @@ import (
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/explain"
+	"github.com/movercheck/movercheck/internal/testgen"
 )
 
 func init() { extensions = append(extensions, addExplain) }
 
 func addExplain(ctx context.Context, s *session, root *cobra.Command) {
+	var test bool
+	var folder string
 	command := &cobra.Command{
 		Use: "explain [flags] [RULE | PROOF [ID]]", Short: "Teach a rule, list a proof's obligations, or explain one",
 		Long: "With a RULE, teach it by a small example and its mend. With no argument, list the rules.\n" +
 			"With a PROOF, list its obligations. With an ID too, say what that one claims and assumes,\n" +
-			"and show its source and its counterexample, or an example if it holds.",
+			"and show its source and its counterexample, or an example if it holds.\n\n" +
+			"With --test, write that counterexample, or the proof's first, as a Go test that fails until it is mended.",
 		Example: "  movercheck explain commutativity\n  movercheck explain proofs/abd.yaml\n" +
-			"  movercheck explain proofs/abd.yaml movers/commutativity/Update/Update",
+			"  movercheck explain proofs/abd.yaml movers/commutativity/Update/Update\n" +
+			"  movercheck explain --test proofs/pitfalls/abd-sketch-query-right.yaml",
 		Args: func(command *cobra.Command, args []string) error {
 			switch {
 			case len(args) > 2:
 				return errors.New("explain takes a rule, or one proof file and at most one id")
+			case folder != "" && !test:
+				return errors.New("--out says where the test goes, so it needs --test")
+			case test && (len(args) == 0 || isWord(args[0])):
+				return errors.New("--test needs a proof file")
 			case len(args) == 0:
 				return s.textOrJSON(command)
 			}
@@ -36,6 +46,8 @@ func addExplain(ctx context.Context, s *session, root *cobra.Command) {
 		},
 		Run: func(_ *cobra.Command, args []string) {
 			switch {
+			case test:
+				s.failed(s.writeTest(ctx, args, folder))
 			case len(args) == 0:
 				s.show(explain.RuleList(), "lessons", explain.Lessons())
 			case len(args) == 1 && isWord(args[0]):
@@ -47,6 +59,8 @@ func addExplain(ctx context.Context, s *session, root *cobra.Command) {
 			}
 		},
 	}
+	command.Flags().BoolVar(&test, "test", false, "write the counterexample as a Go test, in the model's folder")
+	command.Flags().StringVar(&folder, "out", "", "the `folder` for the test, in place of the model's")
 	shareFlags(command, root, "scope", "no-reduce", "engine")
 	root.AddCommand(command)
 }
@@ -86,4 +100,28 @@ func (s *session) explain(ctx context.Context, path, id string) {
 	if explanation, err := explain.Of(ctx, checked, item); !s.failed(err) {
 		s.show(explanation.Sheet(), "explanation", explanation)
 	}
+}
+
+func (s *session) writeTest(ctx context.Context, args []string, folder string) (err error) {
+	request := testgen.Request{Options: s.options, Folder: folder}
+	if len(args) == 2 {
+		request.Checked, request.Item, err = explain.Find(ctx, args[0], args[1], s.options)
+	} else {
+		request.Checked, request.Item, err = explain.FirstRefuted(ctx, args[0], s.options)
+	}
+	if err != nil {
+		return err
+	}
+	file, err := testgen.Make(ctx, request)
+	if err != nil {
+		return err
+	}
+	if err := file.Write(); err != nil {
+		return err
+	}
+	fmt.Printf("wrote %s\nRun it with: %s\n", diag.Shorten(file.Path), file.Command())
+	if file.Complaint != "" {
+		fmt.Fprintf(os.Stderr, "movercheck: the test does not build yet. If this module has not imported the checker before, run go mod tidy.\n%s\n", file.Complaint)
+	}
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/diag"
+	"github.com/movercheck/movercheck/internal/obligation"
 )
 
 // Find checks a proof, and picks the obligation with an id. It refuses an unknown id before it decides anything.
@@ -29,6 +30,20 @@ func Find(ctx context.Context, path, id string, options check.Options) (*check.C
 		return nil, check.Item{}, diag.Errorf(diag.Pos{File: path}, "there is no obligation %q", id)
 	}
 	return checked, checked.Items[i], nil
+}
+
+// FirstRefuted checks a proof, and picks the refuted obligation to mend first.
+func FirstRefuted(ctx context.Context, path string, options check.Options) (*check.Checked, check.Item, error) {
+	all, err := check.Inspect(ctx, []string{path}, options)
+	if err != nil {
+		return nil, check.Item{}, err
+	}
+	for _, item := range all[0].Items {
+		if item.Entry.Verdict == obligation.Refuted {
+			return all[0], item, nil
+		}
+	}
+	return nil, check.Item{}, diag.Errorf(diag.Pos{File: path}, "the verdict is %s, so there is no counterexample", all[0].Report.Verdict)
 }
 
 // longestID keeps the search for the nearest id quick.

@@ -157,3 +157,12 @@ func (c Clients) describe() string {
 	last := len(calls) - 1
 	return fmt.Sprintf("%d clients of %s and %s calls", len(calls), strings.Join(calls[:last], ", "), calls[last])
 }
+
+// Text is what the report says of an obligation that is refuted or undecided.
+func (o *Obligation) Text() string {
+	var p page
+	alone := &Proof{Obligations: []*Obligation{o}}
+	p.refutations(alone)
+	p.doubts(alone)
+	return strings.TrimRight(p.String(), "\n")
+}
