@@ -85,11 +85,15 @@ func TestInstalledFromARelease(t *testing.T) {
 	}
 	run(t, dist, nil, "tar", "-xzf", name+".tar.gz")
 	bin := filepath.Join(dist, name)
+	if got := run(t, dist, nil, filepath.Join(bin, "movercheck"), "--version"); !strings.Contains(got, "v9.8.7") {
+		t.Errorf("the version is %s", got)
+	}
 	if *thorough {
 		runScripts(t, bin, "install/*", "init/*", "thorough/*")
 	} else {
 		runScripts(t, bin, "install/empty.txtar", "init/*")
 	}
+	t.Run("tutorial", func(t *testing.T) { followTutorial(t, bin) })
 }
 
 // userEnvironment has no network, and no module in its cache.

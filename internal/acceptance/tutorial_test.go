@@ -17,6 +17,8 @@ var (
 	block = regexp.MustCompile("(?ms)^```(\\w+) ?(\\S*)\n(.*?)^```$")
 	// effort matches what depends on the machine or on how clever the engine is.
 	effort = regexp.MustCompile(`\d[\d,.]* (s|cases?|states?)\b`)
+	// progress matches the lines that a slow check adds.
+	progress = regexp.MustCompile(`(?m)^.* obligations? decided, .*\n`)
 )
 
 // followTutorial does all that the page says, in order, and wants the output that it shows.
@@ -70,7 +72,7 @@ func shell(t *testing.T, dir string, env []string, line string) string {
 	if exit, ok := errors.AsType[*exec.ExitError](err); err != nil && (!ok || exit.ExitCode() != 1 || !strings.Contains(string(output), "refuted")) {
 		t.Fatalf("%s%v\n%s", line, err, output)
 	}
-	return string(output)
+	return progress.ReplaceAllString(string(output), "")
 }
 
 // patched applies a diff whose parts are set apart by lines of @@.
