@@ -19,7 +19,6 @@ import (
 	"time"
 
 	"github.com/movercheck/movercheck/internal/check"
-	"github.com/movercheck/movercheck/internal/prooffile"
 	"github.com/movercheck/movercheck/internal/report"
 )
 
@@ -62,11 +61,7 @@ func Check(ctx context.Context, options Options, proof string, more ...string) (
 	if options.Engine != "" && !slices.Contains(check.Engines, options.Engine) {
 		return nil, fmt.Errorf("movercheck: there is no engine %q; use %s", options.Engine, strings.Join(check.Engines, " or "))
 	}
-	paths, err := prooffile.Find(append([]string{proof}, more...))
-	if err != nil {
-		return nil, err
-	}
-	found, err := check.Run(ctx, paths, check.Options{
+	found, err := check.Run(ctx, append([]string{proof}, more...), check.Options{
 		Scope: options.Scope, NoReduce: options.NoReduce, Engine: options.Engine, Timeout: options.Timeout, Memory: options.Memory,
 	})
 	if err != nil {

@@ -40,6 +40,9 @@ func TestTestFailsUnlessEveryProofInTheFolderPasses(t *testing.T) {
 	add("a.yaml", "")
 	wantFailure(movercheck.Options{}, "")
 	wantFailure(movercheck.Options{Engine: "z3"}, `there is no engine "z3"`)
+	if found, err := movercheck.Check(t.Context(), movercheck.Options{Engine: "fuzz"}, "internal/scaffold/example.yaml"); err != nil || !strings.Contains(found.String(), "example.yaml: tested") {
+		t.Errorf("got %v and %v", found, err)
+	}
 	add("b.yml", "expect: gate")
 	wantFailure(movercheck.Options{}, "b.yml: holds, but it was expected to be refuted")
 }
