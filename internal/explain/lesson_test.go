@@ -37,7 +37,7 @@ var taught = sync.OnceValues(func() (map[string][2]*check.Checked, error) {
 			}
 		}
 	}
-	all, err := check.Inspect(context.Background(), paths, check.Options{NoCache: true})
+	all, err := check.Inspect(context.Background(), paths, check.Options{})
 	if err != nil {
 		return nil, err
 	}

@@ -60,7 +60,7 @@ func (m *module) write(name, text string) string {
 
 func (m *module) inspect(paths ...string) []*check.Checked {
 	m.Helper()
-	all, err := check.Inspect(m.Context(), paths, check.Options{NoCache: true})
+	all, err := check.Inspect(m.Context(), paths, check.Options{})
 	m.check(err)
 	return all
 }
