@@ -15,7 +15,8 @@ func init() { extensions = append(extensions, addFuzzFlags) }
 func addFuzzFlags(_ context.Context, s *session, root *cobra.Command) {
 	flags, options := root.Flags(), &s.options.Fuzz
 	flags.Uint64Var(&options.Seed, "fuzz-seed", 0, "with --engine fuzz, the `number` that picks the random cases")
-	flags.Int64Var(&options.Cases, "fuzz-cases", 0, fmt.Sprintf("with --engine fuzz, the `number` of cases for each obligation (default %d)", check.DefaultFuzzCases))
+	flags.Int64Var(&options.Cases, "fuzz-cases", 0,
+		fmt.Sprintf("with --engine fuzz, the `number` of cases for each obligation (default %d, and %d for a search)", check.DefaultFuzzCases, check.DefaultFuzzWalks))
 	flags.DurationVar(&options.Time, "fuzz-time", 0, "with --engine fuzz, the time for each obligation, in place of a number of cases")
 	root.Args = cobra.MatchAll(root.Args, func(*cobra.Command, []string) error {
 		for _, name := range []string{"fuzz-seed", "fuzz-cases", "fuzz-time"} {

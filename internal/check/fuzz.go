@@ -14,8 +14,11 @@ import (
 	"github.com/movercheck/movercheck/internal/report"
 )
 
-// DefaultFuzzCases is the budget of each obligation unless the options give one.
-const DefaultFuzzCases = 1000
+// The budget of each obligation unless the options give one. A proof has few searches, and their faults are rarer.
+const (
+	DefaultFuzzCases = 1000
+	DefaultFuzzWalks = 4000
+)
 
 // wantedShare multiplies the cases of a search for a witness, which ends as soon as it has one.
 const wantedShare = 8
@@ -35,10 +38,12 @@ func (p *pool) fuzz(t *task) (finding, error) {
 		Seed: o.Seed, Name: t.entry.ID, Cases: o.Cases, Time: o.Time, Windows: o.Windows,
 		Stream: t.part.index, Streams: t.part.count, Progress: p.budget.CountCases,
 	}
-	if o.Time == 0 {
-		options.Cases = cmp.Or(o.Cases, DefaultFuzzCases)
+	if o.Time == 0 && o.Cases == 0 {
+		if options.Cases = DefaultFuzzCases; t.Search != nil {
+			options.Cases = DefaultFuzzWalks
+		}
 	}
-	if t.Wanted {
+	if t.Wanted && o.Time == 0 {
 		options.Cases = max(options.Cases, options.Cases*wantedShare, DefaultFuzzCases*wantedShare)
 	}
 	result := fuzz.Decide(p.ctx, &t.Obligation, options)

@@ -49,11 +49,16 @@ func (f *fuzzer) attempt(pc, patience int, avoids ...int) int {
 	}
 }
 
+// fork sets up the choice at hand. Of two values, a case often has a habit of taking one, wherever
+// the variable has the same name: a fair coin at each step would all but never give a long streak.
 func (f *fuzzer) fork() fork {
 	at := fork{pc: f.pc, before: f.record}
 	if site, ok := f.code[f.pc].stmt.(*ir.Choose); ok && site.Range == ir.Window && site.Var.Type.Scalar() {
 		if domain := f.scope.Domain(site.Var.Type); domain.Exact && domain.Count <= fewValues {
 			at.order = f.random.Perm(domain.Count)
+			if habit := f.habit.text(site.Var.Name).word(0); domain.Count == 2 && habit%2 == 0 && !f.oneIn(16) {
+				at.order = []int{int(habit / 2 % 2), int(1 - habit/2%2)}
+			}
 		}
 	}
 	return at

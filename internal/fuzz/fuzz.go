@@ -83,6 +83,7 @@ type fuzzer struct {
 	random    *rand.Rand
 	generator *gofuzz.Fuzzer
 	palette   ir.Scope
+	habit     hash                  // of this case
 	favoured  map[*ir.Type]ir.Value // for each widened type, a value that this round draws often
 	bulk      int                   // if not 0, this round has collections of about so many items
 
@@ -166,6 +167,7 @@ func (f *fuzzer) round(ctx context.Context, cases int64, result *Result) {
 		}
 		f.reset()
 		f.refuel(caseFuel)
+		f.habit = hash(f.random.Uint64())
 		went, failure := f.subject.draw()
 		if result.Cases++; failure != nil {
 			scope := f.scope

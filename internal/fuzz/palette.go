@@ -18,7 +18,7 @@ const (
 	// maxItems bounds the length of a sequence, and the values of one type in a palette.
 	maxItems = 300
 	// maxBytes bounds the length of a string that is drawn.
-	maxBytes = 1 << 13
+	maxBytes = 1 << 16
 	// maxInstances is the most instances of the premises that large sets may lead to.
 	maxInstances = 1 << 10
 	// A window of more values than these is sometimes, or always, thinned out.
@@ -99,7 +99,10 @@ func (f *fuzzer) fuzzText(t *text, c gofuzz.Continue) {
 	case 3, 4:
 		var length anchor
 		c.Fuzz(&length)
-		s = strings.Repeat("a", int(uint64(length.number+int64(c.Intn(3)-1))%maxBytes))
+		if length.number < 1 || length.number > maxBytes {
+			length.number = int64(1 + c.Intn(1<<c.Intn(10)))
+		}
+		s = strings.Repeat("a", int(length.number)+c.Intn(2)-1)
 	}
 	*t = text(s)
 }

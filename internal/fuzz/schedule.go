@@ -4,15 +4,16 @@ package fuzz
 // stalls or a message is very late, so each walk has its own weights and changes them now and then.
 type schedule struct {
 	*fuzzer
-	weights []int // for each thread and action of the environment, and one for all pending tasks
-	waiting map[int]bool
+	weights []int       // for each thread and action of the environment, and one for all pending tasks
+	waits   map[int]int // for each mover, how often it has waited since anything last happened
+	threads int
 	shuffle int // one step in so many draws a weight again
 }
 
 var weights = []int{1, 32, 32, 1024}
 
 func (w *walk) newSchedule() *schedule {
-	s := &schedule{fuzzer: w.fuzzer, waiting: map[int]bool{}, shuffle: oneOf(w.fuzzer, []int{1, 2, 4, 16})}
+	s := &schedule{fuzzer: w.fuzzer, threads: len(w.Threads), waits: map[int]int{}, shuffle: oneOf(w.fuzzer, []int{1, 2, 4, 16})}
 	even := w.oneIn(4)
 	for range len(w.Threads) + len(w.Environment) + 1 {
 		s.weights = append(s.weights, oneOf(w.fuzzer, weights))
@@ -23,9 +24,17 @@ func (w *walk) newSchedule() *schedule {
 	return s
 }
 
+// tries is how often a mover gets its turn before it counts as waiting. An action of the environment may do more with other arguments.
+func (s *schedule) tries(mover int) int {
+	if s.threads <= mover && mover < len(s.weights)-1 {
+		return 3
+	}
+	return 1
+}
+
 func (s *schedule) weight(mover int) int {
 	switch {
-	case s.waiting[mover]:
+	case s.waits[mover] >= s.tries(mover):
 		return 0
 	case s.shuffle == 0:
 		return 1
@@ -51,10 +60,10 @@ func (s *schedule) next(movers []move) (int, bool) {
 
 func (s *schedule) note(mover int, moved bool) {
 	if !moved {
-		s.waiting[mover] = true
+		s.waits[mover]++
 		return
 	}
-	clear(s.waiting)
+	clear(s.waits)
 	if s.shuffle > 0 && s.oneIn(s.shuffle) {
 		s.weights[min(mover, len(s.weights)-1)] = oneOf(s.fuzzer, weights)
 	}

@@ -19,12 +19,16 @@ type walk struct {
 	liveness
 }
 
-const (
-	// maxMoves bounds a walk, in moves for each thread and action of the environment.
-	maxMoves = 40
-	// roomToWalk is how many values of each type a walk may add to the palette.
-	roomToWalk = 32
-)
+// roomToWalk is how many values of each type a walk may add to the palette.
+const roomToWalk = 32
+
+// lengths lists the limits on a walk's moves. Threads come to an end, and should get there.
+func (w *walk) lengths() []int {
+	if len(w.Threads) > 0 {
+		return []int{64 * len(w.Threads), 64 * len(w.Threads), 512 * len(w.Threads)}
+	}
+	return []int{16, 16, 32, 32, 64, 256}
+}
 
 func newWalk(search *obligation.Search, widen bool) *fuzzer {
 	funcs := slices.Concat([]*ir.Func{search.Init, search.Check, search.AtRest, search.Stuck}, search.Threads, search.Environment)
@@ -80,14 +84,16 @@ func (w *walk) draw() (outcome, *trial) {
 	random := func(pc int) int { return w.attempt(pc, casePatience) }
 	end, schedule := w.make(move{thread: -1, task: call{fn: w.Init}}, random, true), w.newSchedule()
 	var movers []move
-	for tries := maxMoves * (len(w.Threads) + len(w.Environment)); tries > 0 && len(w.sofar.moves) > 0 && end != failed && end != spent; tries-- {
+	for length := oneOf(w.fuzzer, w.lengths()); 0 < len(w.sofar.moves) && len(w.sofar.moves) < length && end != failed && end != spent; {
 		movers = w.movers(movers[:0])
 		next, ok := schedule.next(movers)
 		if !ok {
 			break
 		}
+		from := hashOf(w.fields)
 		end = w.make(movers[next], random, true)
-		schedule.note(next, end == finished)
+		idles := movers[next].thread < 0 && !movers[next].lands && from == hashOf(w.fields)
+		schedule.note(next, end == finished && (!idles || w.Liveness != nil))
 	}
 	if end == failed {
 		return outcome{cuts: w.outcome.cuts}, w.sofar
