@@ -27,7 +27,8 @@ func addExplain(ctx context.Context, s *session, root *cobra.Command) {
 		Long: "With a RULE, teach it by a small example and its mend. With no argument, list the rules.\n" +
 			"With a PROOF, list its obligations. With an ID too, say what that one claims and assumes,\n" +
 			"and show its source and its counterexample, or an example if it holds.\n\n" +
-			"With --test, write that counterexample, or the proof's first, as a Go test that fails until it is mended.",
+			"With --test, write that counterexample, or the proof's first, as a Go test that fails until\n" +
+			"the model or the proof is mended.",
 		Example: "  movercheck explain commutativity\n  movercheck explain proofs/abd.yaml\n" +
 			"  movercheck explain proofs/abd.yaml movers/commutativity/Update/Update\n" +
 			"  movercheck explain --test proofs/pitfalls/abd-sketch-query-right.yaml",

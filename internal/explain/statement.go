@@ -79,9 +79,9 @@ func (s subject) meaning() string {
 	case s.Search != nil:
 		return "The search follows every interleaving of the real actions, and uses no claim."
 	case s.swaps() && s.layer.Mover(s.funcs[0]).Is(program.Right):
-		return meanings[s.Rule] + " It is asked because $1 is claimed to move right: to be as good a step later."
+		return meanings[s.Rule] + " It is asked because $1 is claimed to be a right mover, a step that can always be put off."
 	case s.swaps():
-		return meanings[s.Rule] + " It is asked because $2 is claimed to move left: to be as good a step earlier."
+		return meanings[s.Rule] + " It is asked because $2 is claimed to be a left mover, a step that can always be brought forward."
 	case s.Rule == "commutativity" && len(s.Subjects) == 1:
 		return "Two replicas that take in each other's states must end up alike."
 	case s.Rule == "commutativity":

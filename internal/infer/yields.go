@@ -141,7 +141,7 @@ func (in *inferrer) faults(yields []Yield) ([]Yield, error) {
 		if item.Entry.Verdict != obligation.Refuted {
 			continue
 		}
-		pos, why := item.Pos, "it may never get past this after its commit point"
+		pos, why := item.Pos, "the block may never finish after its commit point"
 		if failure := item.Entry.Counterexample.Failure; failure != nil {
 			pos = failure.Position
 		}

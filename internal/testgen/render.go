@@ -34,7 +34,7 @@ type generator struct {
 
 func newGenerator(ctx context.Context, r Request) (*generator, error) {
 	if e := r.Item.Entry; e.Verdict != obligation.Refuted {
-		return nil, diag.Errorf(diag.Pos{File: r.Checked.Report.File}, "the verdict of %s is %s, so it has no counterexample to write as a test", e.ID, e.Verdict)
+		return nil, diag.Errorf(diag.Pos{File: r.Checked.Report.File}, "%s is not refuted, so it has no counterexample to write as a test", e.ID)
 	}
 	pkg, isModel, err := home(ctx, r)
 	if err != nil {
