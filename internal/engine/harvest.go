@@ -72,6 +72,9 @@ func (w *worker) makeRoom(words int) {
 
 // deal sorts the children by shard, and keeps their order within each.
 func (w *worker) deal(h *harvest) {
+	if w.packing.width == 1 && w.visited.count() > recentStates {
+		w.dropRecent()
+	}
 	t, width, children := w.visited, w.packing.width, w.children
 	h.children = len(children) / width
 	if size := h.children * (width + 1); size > len(h.records) {
@@ -105,4 +108,27 @@ func (w *worker) deal(h *harvest) {
 		records[*at+width] = hash>>32<<32 | uint64(i)
 		*at += width + 1
 	}
+}
+
+const (
+	recentBits   = 14
+	recentStates = 1 << recentBits
+)
+
+// dropRecent drops children of one word that this worker has found lately, and spares the table their probes.
+// A worker takes chunks in order, so the table hears of the earlier find first either way.
+func (w *worker) dropRecent() {
+	if w.recent == nil {
+		w.account.reserve(8 * recentStates)
+		w.recent = &[recentStates]uint64{0: 1} // or the state 0, whose place this is, would seem to be there
+	}
+	recent, children, kept := w.recent, w.children, 0
+	for _, child := range children {
+		place := &recent[child*hashSeed>>(64-recentBits)]
+		if children[kept] = child; *place != child {
+			kept++
+		}
+		*place = child
+	}
+	w.children = children[:kept]
 }

@@ -27,12 +27,15 @@ func (s sum) After(thread int, _ *ir.Note, args []ir.Value) (obligation.Monitor,
 	return next, obligation.Fine
 }
 
+func filler(bits int) *ir.Var {
+	return &ir.Var{Name: "Filler", Type: &ir.Type{Kind: ir.KindArray, Name: "filler", Elem: ir.Bool, Len: bits}, State: true}
+}
+
 // spread puts unused fields between those of a search, so that its states take several words.
 func (m *maker) spread(search *obligation.Search) {
 	var fields []*ir.Var
 	for _, field := range search.Fields {
-		filler := &ir.Type{Kind: ir.KindArray, Name: "filler", Elem: ir.Bool, Len: 1 + m.IntN(63)}
-		fields = append(fields, field, &ir.Var{Name: "Filler", Type: filler, State: true})
+		fields = append(fields, field, filler(1+m.IntN(63)))
 	}
 	search.Fields = fields
 }
@@ -114,17 +117,50 @@ func TestMemoChangesNoResult(t *testing.T) {
 	counts.wantBoth(t)
 }
 
-// The first write leaves X as it is in some states and not in others, which a step cannot see.
-func TestMemoKeepsTheOrderOfChoices(t *testing.T) {
+// These are the cases that random programs seldom meet.
+func TestMemoChangesNoResultInCorners(t *testing.T) {
 	m := newMaker(0)
-	chosen := ir.Twins([]*ir.Var{m.x, m.y})
-	search := &obligation.Search{
-		World: m.world, Init: &ir.Func{},
-		Environment: []*ir.Func{{Body: append(ir.ChooseAll(chosen),
-			ir.Set(ir.Read(m.x), ir.ZeroOf(m.number)), ir.Set(ir.Read(m.y), ir.Read(chosen[1])), ir.Set(ir.Read(m.x), ir.Read(chosen[0])))}},
-		Check: &ir.Func{Body: []ir.Stmt{&ir.Assert{Cond: ir.Eq(ir.Read(m.x), ir.Read(m.y))}}},
+	x, y, zero := ir.Read(m.x), ir.Read(m.y), ir.ZeroOf(m.number)
+	chosen, copied := ir.Twins([]*ir.Var{m.x, m.y}), ir.NewVar("copied", m.number)
+	funcs := func(body ...ir.Stmt) []*ir.Func { return []*ir.Func{{Body: body}} }
+	same := funcs(&ir.Assert{Cond: ir.Eq(x, y)})[0]
+	for name, search := range map[string]*obligation.Search{
+		"a write that changes nothing comes before two choices": {Check: same, Environment: funcs(append(ir.ChooseAll(chosen),
+			ir.Set(x, zero), &ir.Assume{Cond: ir.Eq(x, zero)}, ir.Set(y, ir.Read(chosen[1])), ir.Set(x, ir.Read(chosen[0])))...)},
+		"an endless loop with no choice holds a copy of a cell": {Environment: funcs(
+			&ir.Let{Var: copied, Value: x}, &ir.Loop{Progress: &ir.Progress{Required: ir.True}, Body: []ir.Stmt{ir.Set(y, ir.Read(copied)), &ir.Assume{Cond: ir.Eq(y, zero)}}})},
+		"a thread waits while the environment changes nothing": {
+			Threads: funcs(ir.Stop()), Environment: funcs(ir.Set(x, zero)), Stuck: funcs(&ir.Assert{Cond: ir.False})[0],
+		},
+	} {
+		search.World, search.Init = m.world, &ir.Func{}
+		got, plain := decideSearch(t, 0, search, 1), engine.DecideSearch(budget(t, 1).WithMemo(0), search)
+		if got.Verdict != obligation.Refuted || !reflect.DeepEqual(got, plain) {
+			t.Errorf("%s: got %+v with %+v, and %+v with %+v from the machine alone", name, got, got.Witness, plain, plain.Witness)
+		}
 	}
-	if got, plain := decideSearch(t, 0, search, 1), engine.DecideSearch(budget(t, 1).WithMemo(0), search); !reflect.DeepEqual(got, plain) {
-		t.Errorf("got %+v, but %+v from the machine alone", got.Witness, plain.Witness)
+}
+
+// Steps that read or choose too much for a record still run, on the machine.
+func TestStepsTooLongToRecordChangeNoResult(t *testing.T) {
+	m := newMaker(0)
+	many := &ir.Type{Kind: ir.KindInt, Name: "Many", Bits: 32}
+	v, found := ir.NewVar("v", many), ir.NewVar("found", ir.Bool)
+	x, one := &ir.Convert{X: ir.Read(m.x), To: many}, &ir.Const{Of: m.number, Value: ir.Value{Int: 1}}
+	for count, body := range map[int][]ir.Stmt{
+		5_000: {&ir.Choose{Var: v}, ir.When(ir.Eq(ir.Read(v), x), ir.Set(ir.Read(m.y), ir.Read(m.x)))},
+		300_000: {
+			&ir.Exists{Var: found, Body: []ir.Stmt{
+				&ir.Assume{Cond: ir.Eq(ir.Read(m.x), ir.ZeroOf(m.number))},
+				&ir.Choose{Var: v}, ir.When(ir.Eq(ir.Read(v), &ir.Const{Of: many, Value: ir.Value{Int: 299_999}}), &ir.Accept{}),
+			}},
+			ir.When(ir.Not(ir.Read(found)), ir.Set(ir.Read(m.y), one)),
+		},
+	} {
+		m.world.Scope[many] = ir.Domain{Count: count}
+		search := &obligation.Search{World: m.world, Init: &ir.Func{}, Environment: []*ir.Func{{Body: body}, {Body: []ir.Stmt{ir.Set(ir.Read(m.x), one)}}}}
+		if got, plain := decideSearch(t, 0, search, 1), engine.DecideSearch(budget(t, 1).WithMemo(0), search); got != plain || got.States != 3 {
+			t.Errorf("got %+v, and %+v from the machine alone; want 3 states", got, plain)
+		}
 	}
 }

@@ -107,8 +107,9 @@ func (s *search) run(result *obligation.Result) {
 	workers[0].harvest(&harvests[0], -1, 0)
 	for next, chunks, betsChecked := 0, 1, 0; ; {
 		if failed := s.gather(harvests[:chunks], result); failed != nil {
-			result.Verdict = obligation.Refuted
-			result.Witness = &obligation.Witness{Moves: append(workers[0].pathTo(failed.failedAt), failed.failure...)}
+			// The others may have been stopped in the middle of a later chunk.
+			moves := append(newWorker(s).pathTo(failed.failedAt), failed.failure...)
+			result.Verdict, result.Witness = obligation.Refuted, &obligation.Witness{Moves: moves}
 			return
 		}
 		if next == s.visited.count() || next > 4*betsChecked {
@@ -171,9 +172,11 @@ func inParallel(workers, jobs int, do func(worker, job int) bool) {
 // gather adds the harvests to the table and the result, up to the first with a failure, which it returns.
 func (s *search) gather(harvests []harvest, result *obligation.Result) (failed *harvest) {
 	for i := range harvests {
-		if h := &harvests[i]; h.stopped != nil {
+		h := &harvests[i]
+		if h.stopped != nil {
 			panic(h.stopped)
-		} else if h.failure != nil {
+		}
+		if h.failure != nil {
 			harvests, failed = harvests[:i+1], h
 			break
 		}

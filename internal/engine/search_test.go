@@ -25,7 +25,8 @@ func decideSearch(t *testing.T, seed uint64, search *obligation.Search, cores in
 }
 
 // plainSearch is a search of the environment alone, on the reference evaluator.
-func plainSearch(s *obligation.Search) (verdict obligation.Verdict, states, cuts int64) {
+func plainSearch(s *obligation.Search) (verdict obligation.Verdict, states, steps, cuts int64) {
+	steps = 1 // Init
 	seen := map[string]bool{}
 	for queue := [][]ir.Value{eval.ZeroState(s.Fields)}; len(queue) > 0; queue = queue[1:] {
 		state, inWindow := queue[0], true
@@ -35,7 +36,7 @@ func plainSearch(s *obligation.Search) (verdict obligation.Verdict, states, cuts
 		}
 		seen[key] = true
 		if slices.ContainsFunc(eval.Outcomes(s.Scope, s.Fields, s.Check, state, nil), fails) {
-			return obligation.Refuted, 0, 0
+			return obligation.Refuted, 0, 0, 0
 		}
 		for i, field := range s.Fields {
 			ir.Scalars(field.Type, state[i], func(t *ir.Type, v ir.Value) { inWindow = inWindow && s.Scope.Domain(t).Has(v) })
@@ -48,13 +49,13 @@ func plainSearch(s *obligation.Search) (verdict obligation.Verdict, states, cuts
 		for _, action := range s.Environment {
 			for _, o := range eval.Outcomes(s.Scope, s.Fields, action, state, nil) {
 				if fails(o) {
-					return obligation.Refuted, 0, 0
+					return obligation.Refuted, 0, 0, 0
 				}
-				queue = append(queue, o.State)
+				queue, steps = append(queue, o.State), steps+1
 			}
 		}
 	}
-	return obligation.Holds, states, cuts
+	return obligation.Holds, states, steps, cuts
 }
 
 func TestSearchAgreesWithPlainSearch(t *testing.T) {
@@ -66,14 +67,51 @@ func TestSearchAgreesWithPlainSearch(t *testing.T) {
 			World: m.world, Init: &ir.Func{}, Environment: []*ir.Func{m.function(), m.function(), m.function()},
 			Check: &ir.Func{Body: []ir.Stmt{&ir.Assert{Cond: m.likely()}}},
 		}
+		if seed%2 == 0 {
+			m.spread(search)
+		}
 		result := decideSearch(t, seed, search, 1)
-		verdict, states, cuts := plainSearch(search)
+		verdict, states, _, cuts := plainSearch(search)
 		if result.Verdict != verdict || verdict == obligation.Holds && (result.States != states || result.Cuts != cuts) {
 			t.Fatalf("seed %d: got %+v, want %s with %d states and %d cut", seed, result, verdict, states, cuts)
 		}
 		counts[verdict]++
 	}
 	counts.wantBoth(t)
+}
+
+// command makes one choice and reads it at once. The engine never tries the values of a choice that nothing reads.
+func (m *maker) command() *ir.Func {
+	defer func() { m.locals = nil }()
+	chosen := m.declare()
+	never := &ir.Const{Of: m.number, Value: ir.Value{Int: 100}}
+	body := []ir.Stmt{&ir.Choose{Var: chosen}, &ir.Assume{Cond: ir.Not(ir.Eq(ir.Read(chosen), never))}, &ir.Assume{Cond: ir.Or(m.cond(1), m.cond(1))}}
+	for range 1 + m.IntN(2) {
+		body = append(body, &ir.If{
+			Cond: m.cond(1), Then: []ir.Stmt{ir.Set(m.place(1), m.value(1))}, Else: []ir.Stmt{ir.Set(ir.Entry(m.set, m.value(0)), m.cond(0))},
+		})
+	}
+	return &ir.Func{Body: body}
+}
+
+func TestSearchTakesAsManyStepsAsPlainSearch(t *testing.T) {
+	var total int64
+	for seed := range *seeds / 4 {
+		m := newMaker(seed)
+		m.world.Scope[m.number] = ir.Domain{Count: 3}
+		search := &obligation.Search{World: m.world, Init: &ir.Func{}, Check: &ir.Func{}, Environment: []*ir.Func{m.command(), m.command(), m.command(), m.command()}}
+		if seed%2 == 0 {
+			m.spread(search)
+		}
+		verdict, states, steps, cuts := plainSearch(search)
+		if got, want := decideSearch(t, seed, search, 2), (obligation.Result{Verdict: verdict, States: states, Cases: steps, Cuts: cuts}); got != want {
+			t.Fatalf("seed %d: got %+v, want %+v", seed, got, want)
+		}
+		total += steps
+	}
+	if total < 20*int64(*seeds) {
+		t.Errorf("the searches take %d steps in all, too few to mean much", total)
+	}
 }
 
 func (m *maker) threaded() *obligation.Search {
