@@ -21,7 +21,7 @@ type row struct {
 var checkerRows = []row{
 	{"two-phase", true, true, twoPhase{managers: 9, states: 10_340_352, tableBits: 24}.compare},
 	{"abd", true, true, abdSize{replicas: 3, spinStates: 248_038, engines: []string{"exhaustive"}}.compare},
-	{"abd-5", true, true, abdSize{replicas: 5, spinStates: 0, engines: []string{"exhaustive", "smt"}}.compare},
+	{"abd-5", true, true, abdSize{replicas: 5, spinStates: 16_415_950, engines: []string{"exhaustive", "smt"}}.compare},
 	{"cache", true, false, measureCache},
 	{"two-phase-10", false, false, twoPhase{managers: 10, states: 61_515_776}.alone},
 }
