@@ -43,6 +43,9 @@ func addExplain(ctx context.Context, s *session, root *cobra.Command) {
 			case len(args) == 0:
 				return s.textOrJSON(command)
 			}
+			if info, err := os.Stat(args[0]); err == nil && info.IsDir() && (len(args) > 1 || !isWord(args[0])) {
+				return fmt.Errorf("%s is a folder; explain takes one proof file", args[0])
+			}
 			return errors.Join(s.textOrJSON(command), s.prepare(command, args[:1]))
 		},
 		Run: func(_ *cobra.Command, args []string) {
@@ -75,8 +78,8 @@ func shareFlags(command, root *cobra.Command, names ...string) {
 
 // isWord tells a rule's name, right or wrong, from a proof file's.
 func isWord(arg string) bool {
-	info, err := os.Stat(arg)
-	return slices.Contains(check.Rules(), arg) || (err != nil || info.IsDir()) && filepath.Base(arg) == arg && !strings.Contains(arg, ".")
+	_, err := os.Stat(arg)
+	return slices.Contains(check.Rules(), arg) || err != nil && filepath.Base(arg) == arg && !strings.Contains(arg, ".")
 }
 
 func (s *session) teach(rule string) {

@@ -44,17 +44,19 @@ func Try(ctx context.Context, path string, options Options, work func(*Trial) er
 		return err
 	}
 	started := time.Now()
-	if t.Model, err = new(front.Loader).Load(ctx, request(t.Source)); err != nil {
+	ctx, stop := options.limit(ctx, 0)
+	defer stop()
+	if t.Model, err = new(front.Loader).Load(ctx, request(t.Source)); err != nil && ctx.Err() != nil {
+		return OutOfBudget{context.Cause(ctx)}
+	} else if err != nil {
 		return err
 	}
-	ctx, stop := options.limit(ctx, time.Since(started))
-	defer stop()
 	t.pool = newPool(ctx, options)
 	defer t.pool.showProgress(path, started)()
 	return work(t)
 }
 
-// OutOfBudget is the error of a variation that could not be set up before the limits ended.
+// OutOfBudget is the error of a model or a variation that could not be set up before the limits ended.
 type OutOfBudget struct{ Cause error }
 
 func (e OutOfBudget) Error() string { return e.Cause.Error() }
