@@ -73,6 +73,9 @@ func (e *Explanation) Sheet() *report.Sheet {
 	p, o := newPage(), e.Obligation
 	p.Line(styled(report.Strong, o.ID), plain(": "), verdict(o.Verdict), plain(" ("+e.effort()+")"))
 	p.Line()
+	if o.Verdict != obligation.Holds {
+		p.Line(styled(report.Strong, "What had to be shown"))
+	}
 	p.Paragraph("", e.Statement)
 	if len(e.Assumes) > 0 {
 		p.heading("It assumes")

@@ -40,9 +40,11 @@ func runOf(r Request) *run {
 	found := &run{Request: r, layer: item.Proof.Layers[item.Layer]}
 	var err error
 	if item.Local != nil {
-		found.trace, err = eval.ReplayLocal(item.Local, item.Run)
-	} else {
-		found.trace, err = eval.ReplaySearch(item.Search, item.Run)
+		inScope := *item.Local
+		inScope.World = found.layer.World
+		found.trace, err = eval.ReplayLocal(&inScope, item.Run)
+	} else if found.trace, err = eval.ReplaySearch(item.Search, item.Run); r.Checked.Model.Init != nil {
+		found.calls = []call{{fn: r.Checked.Model.Init}} // a search does not tell of it
 	}
 	if err != nil {
 		return nil // another engine found it, with more values than the scope has
