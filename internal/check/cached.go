@@ -21,7 +21,7 @@ func (o Options) engineKey() (string, bool) {
 	case fuzzEngine:
 		return "", false // it draws on the whole model, and may stop by the clock
 	case smtEngine:
-		return "", false
+		return o.SMT.identity()
 	default:
 		return o.Engine, true
 	}
@@ -39,6 +39,9 @@ func (p *pool) key(t *task) string {
 		return ""
 	}
 	sum, err := t.fingerprint()
+	if err == nil && p.engineFor(t) == smtEngine {
+		sum, err = fingerprint.Of(sum, t.proof.Windows()) // which windows it removes depends on the whole model
+	}
 	if err != nil {
 		return ""
 	}

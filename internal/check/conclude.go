@@ -41,7 +41,7 @@ func (p *plan) conclude() {
 	}
 }
 
-// compare wants each expectation met, and each refutation either expected or resting on another.
+// compare wants each expectation met, and each refutation expected, resting on another, or beyond the scope that the expectation is about.
 func compare(expected []string, obligations []*report.Obligation) *report.Expectation {
 	e := &report.Expectation{}
 	refuted := slices.DeleteFunc(slices.Clone(obligations), func(o *report.Obligation) bool { return o.Verdict != obligation.Refuted })
@@ -52,7 +52,7 @@ func compare(expected []string, obligations []*report.Obligation) *report.Expect
 		}
 	}
 	for _, o := range refuted {
-		if len(o.RestsOn) == 0 && !slices.ContainsFunc(expected, func(want string) bool { return meets(o, want) }) {
+		if len(o.RestsOn) == 0 && !o.OutsideScope && !slices.ContainsFunc(expected, func(want string) bool { return meets(o, want) }) {
 			e.Unexpected = append(e.Unexpected, o.ID)
 		}
 	}

@@ -35,6 +35,7 @@ type order struct {
 	NoReduce bool        `json:"noReduce,omitempty"`
 	NoCache  bool        `json:"noCache,omitempty"`
 	Engine   string      `json:"engine"`
+	Solver   string      `json:"solver,omitempty"`
 	Fuzz     FuzzOptions `json:"fuzz,omitzero"`
 }
 
@@ -104,7 +105,7 @@ func (p *pool) jobs(plan *plan, away []unit) ([][]byte, error) {
 	o := p.options
 	name, nameErr := nameForWorkers(plan.report.File)
 	digest, err := plan.digest(o)
-	asked := order{Proof: name, Digest: digest, Scope: o.Scope, NoReduce: o.NoReduce, NoCache: o.Cache == "", Engine: o.Engine, Fuzz: o.Fuzz}
+	asked := order{Proof: name, Digest: digest, Scope: o.Scope, NoReduce: o.NoReduce, NoCache: o.Cache == "", Engine: o.Engine, Solver: o.SMT.Solver, Fuzz: o.Fuzz}
 	jobs := make([][]byte, len(away))
 	for i := 0; i < len(jobs) && err == nil; i++ {
 		jobs[i], err = json.Marshal(job{jobVersion, asked, away[i][0].entry.ID, away[i][0].entry.Part})

@@ -73,7 +73,7 @@ func (t *task) record(f finding) {
 	case f.Verdict == obligation.Refuted && t.Doubt:
 		e.Verdict, e.Message, e.Hint = obligation.Undecided, t.Failure+": "+f.counterexample.Failure.Text, t.Hint
 	case f.Verdict == obligation.Refuted:
-		e.Message, e.Hint, e.Counterexample = t.Failure, t.Hint, f.counterexample
+		e.Message, e.Hint, e.Counterexample, e.OutsideScope = t.Failure, t.Hint, f.counterexample, len(t.widening(f)) > 0
 		if slices.ContainsFunc(f.counterexample.Steps, func(s report.Step) bool { return s.Kind == report.GivesUp }) {
 			e.Hint = strings.TrimSpace(e.Hint + " A client gives up on a call here. If yours never do, put `give-up: false` under `search`.")
 		}

@@ -25,7 +25,7 @@ func (p *plan) followUp(pool *pool) (*report.FollowUp, error) {
 		return nil, nil
 	}
 	failed := p.tasks[first].entry
-	if failed.LeavesScope() {
+	if failed.OutsideScope {
 		return nil, nil // a search in the scope would say that all is well
 	}
 	found, err := p.aside(pool, "after "+failed.ID, func() (report.Aside, error) {

@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"github.com/movercheck/movercheck/internal/engine"
 	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/report"
 )
@@ -18,10 +19,16 @@ const (
 
 // parts is how many a task should have. A search for a witness ends with the first, so it stays whole.
 func (o Options) parts(t *task) int {
-	if o.Engine != fuzzEngine || o.Fuzz.Time != 0 || t.Wanted || !t.needsEngine() {
+	switch {
+	case t.Wanted || !t.needsEngine():
+		return 1
+	case o.Engine == fuzzEngine && o.Fuzz.Time == 0:
+		return int(min(o.Fuzz.Cases/fuzzCasesInPart, mostParts))
+	case o.Engine == engine.Name && t.Local != nil:
+		return engine.Parts(t.Local, mostParts)
+	default:
 		return 1
 	}
-	return int(min(o.Fuzz.Cases/fuzzCasesInPart, mostParts))
 }
 
 // split cuts a task into parts. Their number never depends on the cores, shards or workers, so neither does the report.
@@ -36,7 +43,7 @@ func (t *task) split(count int) {
 // twin is a copy of an undecided task that can be decided apart from it.
 func (t *task) twin() *task {
 	return &task{
-		Obligation: t.Obligation, entry: new(*t.entry), layer: t.layer, proof: t.proof,
+		Obligation: t.Obligation, entry: new(*t.entry), layer: t.layer, proof: t.proof, scope: t.scope,
 		replicated: t.replicated, repeatsJoint: t.repeatsJoint, part: t.part,
 	}
 }

@@ -50,6 +50,7 @@ type task struct {
 	standsAlone                 bool
 	searchesReal, seeksBadState bool // as in report.Slot
 	proof                       *program.Proof
+	scope                       ir.Scope // its own; a witness may need a wider one
 	// witness is the run behind a counterexample or a `sometimes`.
 	witness *obligation.Witness
 	// replicated is the type that it is about, or nil.
@@ -227,6 +228,9 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 		tasks[i] = &task{Obligation: o, layer: layer, proof: in.Proof, replicated: in.Replicated, entry: &report.Obligation{
 			ID: id, Layer: layerName, Sweep: in.sweep, Rule: o.Rule, Subjects: append([]string{}, o.Subjects...), Claim: o.Claim, Position: o.Pos,
 		}}
+		if tasks[i].needsEngine() {
+			tasks[i].scope = worldOf(&o).Scope
+		}
 		tasks[i].searchesReal = o.Rule == "safety" && layer == 0 && len(in.Layers[0].Abstractions) == 0
 		tasks[i].seeksBadState = o.Search != nil && !o.Wanted && o.Search.Liveness == nil
 		tasks[i].repeatsJoint = o.Joint != nil && slices.ContainsFunc(obligations[:i], func(earlier obligation.Obligation) bool { return earlier.Joint == o.Joint })

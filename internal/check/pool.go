@@ -36,7 +36,7 @@ type pool struct {
 	budget         *engine.Budget
 	decided, total atomic.Int64
 	unrepeatable   atomic.Bool // some finding came from a worker, or is due to a budget
-	joint          sync.Map    // *obligation.Search to the func that decides it once
+	joint          sync.Map    // what tasks share: a joint search's result, and the solver
 }
 
 func newPool(ctx context.Context, options Options) *pool {
@@ -130,8 +130,11 @@ func (p *pool) exhaust(t *task) (finding, error) {
 }
 
 func (p *pool) result(t *task) obligation.Result {
-	if t.Local != nil {
-		return engine.DecideLocal(p.budget, t.Local)
+	if local := t.Local; local != nil {
+		if p.engineFor(t) == engine.Name { // the parts of other engines are not these
+			local = engine.Part(local, t.part.index, t.part.count)
+		}
+		return engine.DecideLocal(p.budget, local)
 	}
 	if t.Joint != nil {
 		once, _ := p.joint.LoadOrStore(t.Joint, sync.OnceValue(func() obligation.Result { return engine.DecideSearch(p.budget, t.Joint) }))

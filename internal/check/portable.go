@@ -72,16 +72,24 @@ func (t *task) pack(f finding) portable {
 		return packed
 	}
 	witness, tasks := *f.Witness, movable(t.Search)
-	witness.Moves, packed.Witness, packed.Widened = slices.Clone(witness.Moves), &witness, map[string]ir.Domain{}
+	witness.Moves, packed.Witness, packed.Widened = slices.Clone(witness.Moves), &witness, t.widening(f)
 	for i, move := range witness.Moves {
 		packed.Tasks, witness.Moves[i].Task = append(packed.Tasks, slices.Index(tasks, move.Task)), nil
 	}
-	for typ, own := range worldOf(&t.Obligation).Scope {
-		if domain, ok := worldOf(f.replayedAs).Scope[typ]; ok && (domain.Count != own.Count || domain.Format(typ) != own.Format(typ)) {
-			packed.Widened[typ.Name] = domain
+	return packed
+}
+
+// widening lists, by type, the domains that a witness needed in place of the task's own.
+func (t *task) widening(f finding) map[string]ir.Domain {
+	wider := map[string]ir.Domain{}
+	if f.replayedAs != nil {
+		for typ, domain := range worldOf(f.replayedAs).Scope {
+			if own := t.scope[typ]; own.Count > 0 && domain.Format(typ) != own.Format(typ) {
+				wider[typ.Name] = domain
+			}
 		}
 	}
-	return packed
+	return wider
 }
 
 // unpack believes a refutation only once it has replayed it.

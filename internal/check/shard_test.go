@@ -101,6 +101,22 @@ func TestALargeFuzzBudgetIsSplitAcrossShards(t *testing.T) {
 	}
 }
 
+func TestALargeObligationIsSplitAcrossShards(t *testing.T) {
+	t.Parallel()
+	paths := extract(t, "testdata/large.txtar")
+	whole, files := run(t, paths, check.Options{}), shards(t, paths, check.Options{}, 2)
+	wantSameReport(t, merge(t, files...), whole)
+	if holds, refuted := whole.Proofs[0], whole.Proofs[1]; holds.Verdict != obligation.Holds || refuted.Verdict != obligation.Refuted {
+		t.Error(whole.Text())
+	}
+	for _, file := range files {
+		share, err := report.Read(file)
+		if err != nil || !slices.ContainsFunc(share.Proofs[0].Obligations, func(o *report.Obligation) bool { return o.Part > 0 }) {
+			t.Errorf("a shard has no part: %v", err)
+		}
+	}
+}
+
 func TestShardsOfDifferentChecksAreNotMerged(t *testing.T) {
 	t.Parallel()
 	paths := extract(t, "testdata/rules/commutativity.txtar")[:1]

@@ -6,12 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"sync"
+	"time"
 )
+
+// longestJob is a backstop: the check has the time limit, and a job ends when its check does.
+const longestJob = 7 * 24 * time.Hour
 
 // plansKept is how many checks a worker can serve in turn without loading a model again.
 const plansKept = 8
@@ -79,7 +82,8 @@ func (a *assignment) load(ctx context.Context, options Options, r order) error {
 	if !isFileHere(path) {
 		return fmt.Errorf("a worker has no file %q below its working directory", r.Proof)
 	}
-	if options.Scope, options.NoReduce, options.Engine, options.Fuzz = r.Scope, r.NoReduce, r.Engine, r.Fuzz; r.NoCache {
+	options.Scope, options.NoReduce, options.Engine = r.Scope, r.NoReduce, r.Engine
+	if options.Fuzz, options.SMT = r.Fuzz, (SMTOptions{Solver: r.Solver}); r.NoCache {
 		options.Cache = ""
 	}
 	options = options.withDefaults()
@@ -92,8 +96,7 @@ func (a *assignment) load(ctx context.Context, options Options, r order) error {
 	if digest, err := plans[0].digest(options); err != nil || digest != r.Digest {
 		return fmt.Errorf("a worker's %s, its model or its movercheck differs from the check's", r.Proof)
 	}
-	// The check has the time limit, and a job ends when its check does.
-	options.Timeout = math.MaxInt64
+	options.Timeout = longestJob
 	a.options, a.units = options, units(plans[0].tasks)
 	return nil
 }

@@ -105,12 +105,10 @@ type Obligation struct {
 	Fuzzed *Fuzzed `json:"fuzzed,omitempty"`
 	Solved *Solved `json:"solved,omitempty"`
 
+	OutsideScope   bool            `json:"outsideScope,omitempty"` // the counterexample has values beyond the windows
 	Counterexample *Counterexample `json:"counterexample,omitempty"`
 	Witness        *Counterexample `json:"witness,omitempty"` // the run that shows a sometimes claim
 }
-
-// LeavesScope reports whether the counterexample has values outside the proof's windows.
-func (o *Obligation) LeavesScope() bool { return o.Fuzzed != nil && o.Fuzzed.Scope != nil }
 
 // Unmet reports whether it is undecided only because no random case met its premise.
 func (o *Obligation) Unmet() bool {
