@@ -20,8 +20,8 @@ const (
 	DefaultFuzzWalks = 4000
 )
 
-// wantedShare multiplies the cases of a search for a witness, which ends as soon as it has one.
-const wantedShare = 8
+// wantedCases is the least budget of a local obligation that wants a witness. It ends as soon as it has one.
+const wantedCases = 8000
 
 // FuzzOptions vary the fuzz engine.
 type FuzzOptions struct {
@@ -43,8 +43,8 @@ func (p *pool) fuzz(t *task) (finding, error) {
 			options.Cases = DefaultFuzzWalks
 		}
 	}
-	if t.Wanted && o.Time == 0 {
-		options.Cases = max(options.Cases, options.Cases*wantedShare, DefaultFuzzCases*wantedShare)
+	if t.Wanted && t.Local != nil && o.Time == 0 {
+		options.Cases = max(options.Cases, wantedCases)
 	}
 	result := fuzz.Decide(p.ctx, &t.Obligation, options)
 	fuzzed := &report.Fuzzed{Seed: o.Seed, Met: result.Met, Inconclusive: result.Inconclusive, Widened: each(result.Widened, typeName)}
@@ -58,8 +58,7 @@ func (p *pool) fuzz(t *task) (finding, error) {
 	switch {
 	case found.Verdict != obligation.Tested:
 	case t.Wanted:
-		found.Verdict, found.Reason = obligation.Undecided, fmt.Sprintf("no random case of %d shows that %s", result.Cases, t.Claim)
-		found.hint = "Raise --fuzz-cases. Only the exhaustive engine can show that there is no such case."
+		return p.unwitnessed(t, found)
 	case result.Met == 0:
 		return p.unmet(t, found)
 	}
@@ -76,6 +75,21 @@ func differences(scope, own ir.Scope) (ranges []report.Range) {
 		}
 	}
 	return ranges
+}
+
+// unwitnessed settles an obligation that wants a witness and has none. Only
+// the exhaustive engine can show that no run is one, and it is asked if the search is small.
+func (p *pool) unwitnessed(t *task, found finding) (finding, error) {
+	if t.Search != nil {
+		small := *t.Search
+		small.MaxStates = followUpStates
+		if result := engine.DecideSearch(p.budget, &small); result.Verdict != obligation.Undecided {
+			return replayed(engine.Name, &t.Obligation, result)
+		}
+	}
+	found.Verdict, found.Reason = obligation.Undecided, fmt.Sprintf("no random case of %d shows that %s", found.Cases, t.Claim)
+	found.hint = "Raise --fuzz-cases, or use the exhaustive engine."
+	return found, nil
 }
 
 // unmet settles an obligation whose premise no case has met. That is as it should be for two calls whose gates exclude

@@ -118,8 +118,9 @@ func (m *machine) withRightGuesses() []pick {
 
 // follow runs from pc with the given picks and states. They may come from another run, as in shrinking:
 // a Choose takes the next pick that was made there or else its plainest value, and a Havoc with no state left changes nothing.
-func (f *fuzzer) follow(pc int, picks []pick, states []ir.Value) int {
-	for {
+func (f *fuzzer) follow(pc int, picks []pick, later []segment) int {
+	const mostMadeUp = 256
+	for range len(picks) + len(later) + mostMadeUp {
 		switch end := f.run(pc); end {
 		case cycling:
 			return f.closeCycle()
@@ -137,8 +138,8 @@ func (f *fuzzer) follow(pc int, picks []pick, states []ir.Value) int {
 			pc = f.take(f.pc, v)
 		case havocking:
 			state, facts := f.state(), f.known(f.pc)
-			if pc = f.pc + 1; len(states) > 0 {
-				state, states = states[0], states[1:]
+			if pc = f.pc + 1; len(later) > 0 {
+				state, later = later[0].state, later[1:]
 			}
 			if f.enter(state); !f.satisfiesEach(facts) {
 				return blocked
@@ -147,6 +148,7 @@ func (f *fuzzer) follow(pc int, picks []pick, states []ir.Value) int {
 			return end
 		}
 	}
+	return blocked
 }
 
 func (m *machine) satisfiesEach(facts []call) bool {

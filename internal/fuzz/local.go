@@ -49,21 +49,21 @@ func (l *local) settleGuesses(end int) int {
 	if end != blocked || !l.guessedWrong() {
 		return end
 	}
-	return l.repeat(slices.Clone(l.states), l.withRightGuesses())
+	return l.repeat(slices.Clone(l.segments), l.withRightGuesses())
 }
 
-func (l *local) repeat(states []ir.Value, picks []pick) int {
+func (l *local) repeat(segments []segment, picks []pick) int {
 	l.reset()
-	l.enter(states[0])
-	return l.follow(l.start, picks, states[1:])
+	l.enter(segments[0].state)
+	return l.follow(l.start, picks, segments[1:])
 }
 
 func (l *local) trial() *trial {
-	return &trial{states: slices.Clone(l.states), moves: []move{l.completed(move{thread: -1}, &record{})}}
+	return &trial{segments: slices.Clone(l.segments), moves: []move{l.completed(move{thread: -1}, &record{})}}
 }
 
 func (l *local) replay(t *trial) *trial {
-	if l.settleGuesses(l.repeat(t.states, t.moves[0].picks)) != failed {
+	if l.settleGuesses(l.repeat(t.segments, t.moves[0].picks)) != failed {
 		return nil
 	}
 	return l.trial()
@@ -80,7 +80,8 @@ func (l *local) isReal(t *trial) bool {
 			}
 		})
 	}
-	for _, state := range t.states {
+	for _, s := range t.segments {
+		state := s.state
 		l.load(state)
 		isFalse := func(claim *ir.Func) bool { return !l.satisfiesAll(claim, ranges.all) }
 		if !l.admits(l.scope, l.stateType, &state) || slices.ContainsFunc(l.source.Premises, isFalse) {

@@ -54,7 +54,7 @@ func (c *compiler) loop(s *ir.Loop) {
 	head := len(c.code)
 	c.emit(func() int {
 		m.fuel -= len(assigned)
-		key := hashOf(assigned).word(entry.Int).word(int64(m.depth)).word(int64(len(m.states)))
+		key := hashOf(assigned).word(entry.Int).word(int64(m.depth)).word(int64(len(m.segments)))
 		if at, seen := m.lapAt[key]; seen && at < len(m.laps) && m.laps[at].key == key {
 			if m.cycle, m.progress = m.laps[at], nil; m.depth == 0 && required() != 0 {
 				m.progress = s.Progress

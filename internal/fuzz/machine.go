@@ -47,6 +47,12 @@ type pick struct {
 	value ir.Value
 }
 
+// segment is a local obligation's run from its start or a Havoc to the next Havoc.
+type segment struct {
+	state ir.Value
+	picks int // how many came before it
+}
+
 // call is a predicate or a task, with its arguments.
 type call struct {
 	fn   *ir.Func
@@ -60,15 +66,15 @@ type typed struct {
 
 // record is what a run has done beside writing slots. Its lists only grow, so a copy can be gone back to.
 type record struct {
-	trail   []overwritten[ir.Value]
-	words   []overwritten[int64]
-	picks   []pick
-	laps    []lap
-	covered []typed
-	facts   []call // a value of type Facts lists indexes into this
-	states  []ir.Value
-	pending []call
-	monitor obligation.Monitor
+	trail    []overwritten[ir.Value]
+	words    []overwritten[int64]
+	picks    []pick
+	laps     []lap
+	covered  []typed
+	facts    []call // a value of type Facts lists indexes into this
+	segments []segment
+	pending  []call
+	monitor  obligation.Monitor
 }
 
 // machine runs compiled IR on values of any size, and can undo what it did.
@@ -148,7 +154,7 @@ func (m *machine) setWord(s *slot, n int64) {
 func (m *machine) undo(to *record) {
 	m.unwrite(len(to.trail), len(to.words))
 	m.picks, m.laps = m.picks[:len(to.picks)], m.laps[:len(to.laps)]
-	m.covered, m.facts, m.states = m.covered[:len(to.covered)], m.facts[:len(to.facts)], m.states[:len(to.states)]
+	m.covered, m.facts, m.segments = m.covered[:len(to.covered)], m.facts[:len(to.facts)], m.segments[:len(to.segments)]
 	m.pending, m.monitor = to.pending, to.monitor
 }
 
@@ -216,7 +222,7 @@ func (m *machine) take(pc int, v ir.Value) int {
 // enter starts a segment of a local obligation in a state.
 func (m *machine) enter(state ir.Value) {
 	m.load(state)
-	m.states = append(m.states, state)
+	m.segments = append(m.segments, segment{state, len(m.picks)})
 }
 
 // begin binds a call's arguments, and returns where it starts.

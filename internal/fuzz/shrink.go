@@ -20,7 +20,7 @@ const (
 type cost [5]uint64
 
 func (f *fuzzer) costOf(t *trial) (c cost) {
-	c[0] = uint64(len(t.states) + len(t.moves))
+	c[0] = uint64(len(t.segments) + len(t.moves))
 	outside := map[hash]bool{}
 	t.inputs(f.stateType, func(typ *ir.Type, v *ir.Value) {
 		ir.Scalars(typ, *v, func(part *ir.Type, scalar ir.Value) {
@@ -103,10 +103,18 @@ func (s *shrinker) dropSteps() {
 			}
 		}
 	}
-	for i := 1; i < len(s.best.states); i++ {
-		// Best of all is a pause in which nothing happens.
-		_ = s.try(func(t *trial) { t.states = t.states[:i] }) || s.try(func(t *trial) { t.states[i] = t.states[i-1] }) ||
-			s.try(func(t *trial) { t.states[i-1] = t.states[i] })
+	for size := len(s.best.segments) - 1; size > 0; size /= 2 {
+		for i := 0; i+size < len(s.best.segments); {
+			if !s.try(func(t *trial) { t.dropSegments(i, i+size) }) {
+				i++
+			}
+		}
+	}
+	// Of the pauses that remain, the plainest is one in which nothing happens.
+	for i := 1; i < len(s.best.segments); i++ {
+		if !s.try(func(t *trial) { t.segments = t.segments[:i] }) && !s.try(func(t *trial) { t.segments[i].state = t.segments[i-1].state }) {
+			s.try(func(t *trial) { t.segments[i-1].state = t.segments[i].state })
+		}
 	}
 }
 
@@ -194,7 +202,7 @@ func smallerCollections(t *ir.Type, v ir.Value) (variants []ir.Value) {
 	return variants
 }
 
-// simplerScalars lists the first values of the window, then values ever closer to v.
+// simplerScalars lists the first values of the window, small ones, then values ever closer to v.
 func (s *shrinker) simplerScalars(t *ir.Type, v ir.Value) (variants []ir.Value) {
 	window := s.windows.Domain(t)
 	for i := range min(window.Count, fewValues) {
@@ -210,6 +218,11 @@ func (s *shrinker) simplerScalars(t *ir.Type, v ir.Value) (variants []ir.Value) 
 			variants = append(variants, ir.Value{Str: strings.Repeat("a", len(v.Str)-cut/2)}, ir.Value{Str: v.Str[:len(v.Str)-cut]}, ir.Value{Str: v.Str[cut:]})
 		}
 		return append(variants, ir.Value{Str: "b"}, ir.Value{Str: "c"})
+	}
+	for _, small := range around(t, ir.Value{}, fewValues/2) {
+		if magnitude(t, small) < magnitude(t, v) && !window.Has(small) {
+			variants = append(variants, small)
+		}
 	}
 	for _, step := range stepsToZero(t, v) {
 		variants = append(variants, ir.Value{Int: v.Int - step})

@@ -9,10 +9,10 @@ import (
 
 // trial is a run that failed.
 type trial struct {
-	states []ir.Value // of a local obligation: at the start and after each Havoc
-	moves  []move
-	passed []ir.Value // of a search: the states that it went on from
-	lasso  *obligation.Lasso
+	segments []segment // of a local obligation
+	moves    []move
+	passed   []ir.Value // of a search: the states that it went on from
+	lasso    *obligation.Lasso
 }
 
 type move struct {
@@ -36,8 +36,8 @@ func (m *machine) completed(made move, began *record) move {
 
 func (t *trial) witness() *obligation.Witness {
 	w := &obligation.Witness{Lasso: t.lasso}
-	for _, state := range t.states {
-		w.States = append(w.States, state.Items)
+	for _, s := range t.segments {
+		w.States = append(w.States, s.state.Items)
 	}
 	for _, m := range t.moves {
 		move := obligation.Move{Thread: m.thread, Task: m.task.fn, Args: m.task.args, Laps: m.laps}
@@ -54,8 +54,8 @@ func (t *trial) witness() *obligation.Witness {
 
 // inputs visits the states and the picks of a trial, which are all that decides its course.
 func (t *trial) inputs(stateType *ir.Type, visit func(*ir.Type, *ir.Value)) {
-	for i := range t.states {
-		visit(stateType, &t.states[i])
+	for i := range t.segments {
+		visit(stateType, &t.segments[i].state)
 	}
 	for _, m := range t.moves {
 		for i, p := range m.picks {
@@ -64,8 +64,18 @@ func (t *trial) inputs(stateType *ir.Type, visit func(*ir.Type, *ir.Value)) {
 	}
 }
 
+// dropSegments leaves out the laps of a loop that lie between two Havocs. A pick that is made only once stays.
+func (t *trial) dropSegments(from, to int) {
+	picks := t.moves[0].picks
+	first, end := t.segments[from].picks, t.segments[to].picks
+	once := slices.DeleteFunc(slices.Clone(picks[first:end]), func(p pick) bool {
+		return slices.ContainsFunc(picks[end:], func(later pick) bool { return later.site == p.site })
+	})
+	t.segments, t.moves[0].picks = slices.Delete(t.segments, from, to), slices.Concat(picks[:first], once, picks[end:])
+}
+
 func (t *trial) clone() *trial {
-	twin := &trial{states: slices.Clone(t.states)}
+	twin := &trial{segments: slices.Clone(t.segments)}
 	for _, m := range t.moves {
 		m.picks = slices.Clone(m.picks)
 		twin.moves = append(twin.moves, m)

@@ -19,15 +19,19 @@ type walk struct {
 	liveness
 }
 
-// roomToWalk is how many values of each type a walk may add to the palette.
-const roomToWalk = 32
+const (
+	// roomToWalk is how many values of each type a walk may add to the palette.
+	roomToWalk = 32
+	// A walk ends early once this share of its length has passed without a new state.
+	staleShare = 4
+)
 
 // lengths lists the limits on a walk's moves. Threads come to an end, and should get there.
 func (w *walk) lengths() []int {
-	if len(w.Threads) > 0 {
-		return []int{64 * len(w.Threads), 64 * len(w.Threads), 512 * len(w.Threads)}
+	if n := len(w.Threads); n > 0 {
+		return []int{64 * n, 64 * n, 64 * n, 64 * n, 64 * n, 128 * n, 128 * n, 512 * n}
 	}
-	return []int{16, 16, 32, 32, 64, 256}
+	return []int{24, 24, 32, 32, 64, 256}
 }
 
 func newWalk(search *obligation.Search, widen bool) *fuzzer {
@@ -84,7 +88,8 @@ func (w *walk) draw() (outcome, *trial) {
 	random := func(pc int) int { return w.attempt(pc, casePatience) }
 	end, schedule := w.make(move{thread: -1, task: call{fn: w.Init}}, random, true), w.newSchedule()
 	var movers []move
-	for length := oneOf(w.fuzzer, w.lengths()); 0 < len(w.sofar.moves) && len(w.sofar.moves) < length && end != failed && end != spent; {
+	length, seen, stale := oneOf(w.fuzzer, w.lengths()), map[hash]bool{}, 0
+	for 0 < len(w.sofar.moves) && len(w.sofar.moves) < length && stale < length/staleShare && end != failed && end != spent {
 		movers = w.movers(movers[:0])
 		next, ok := schedule.next(movers)
 		if !ok {
@@ -92,7 +97,11 @@ func (w *walk) draw() (outcome, *trial) {
 		}
 		from := hashOf(w.fields)
 		end = w.make(movers[next], random, true)
-		idles := movers[next].thread < 0 && !movers[next].lands && from == hashOf(w.fields)
+		to := hashOf(w.fields)
+		if stale += int(bit(end == finished)); !seen[to] {
+			seen[to], stale = true, 0
+		}
+		idles := movers[next].thread < 0 && !movers[next].lands && from == to
 		schedule.note(next, end == finished && (!idles || w.Liveness != nil))
 	}
 	if end == failed {
