@@ -28,8 +28,8 @@ func (f *fuzzer) invent(t *ir.Type) ir.Value {
 	case ir.KindMap:
 		return f.inventMap(t)
 	default:
-		if v, ok := f.favoured[t]; ok && f.oneIn(3) {
-			return v
+		if favoured := f.favoured[t]; favoured != nil && f.oneIn(2) {
+			return oneOf(f, favoured)
 		}
 		domain := f.scope.Domain(t)
 		return domain.At(f.random.Intn(domain.Count))
@@ -91,6 +91,7 @@ func (f *fuzzer) someKeys(t *ir.Type, n int) []ir.Value {
 }
 
 // reuse finds a value of a type in the state, in what the run has computed, or in another state of the round.
+// It would rather not have zero, which most places hold.
 func (f *fuzzer) reuse(t *ir.Type) (ir.Value, bool) {
 	const tries = 6
 	for try := 0; try < tries && f.without&useTies == 0; try++ {
@@ -108,7 +109,7 @@ func (f *fuzzer) reuse(t *ir.Type) (ir.Value, bool) {
 		case len(f.legal) > 0:
 			from = slot{Value: oneOf(f, f.legal), typ: f.stateType}
 		}
-		if v, ok := f.inside(from.typ, from.Value, t); ok {
+		if v, ok := f.inside(from.typ, from.Value, t); ok && (try >= tries/2 || !isZero(&v) || f.oneIn(4)) {
 			return v, true
 		}
 	}
@@ -159,14 +160,18 @@ func (f *fuzzer) mutate(t *ir.Type, v ir.Value) ir.Value {
 }
 
 func (f *fuzzer) mutateMap(t *ir.Type, v ir.Value) ir.Value {
-	if len(v.Keys) == 0 || f.oneIn(2) {
+	if len(v.Keys) == 0 || f.oneIn(3) {
 		return v.With(t, f.draw(t.Key), f.drawEntry(t))
 	}
 	i, zero := f.random.Intn(len(v.Keys)), ir.Zero(t.Elem)
-	if f.oneIn(3) && f.admits(f.scope, t.Elem, &zero) {
+	switch way := f.random.Intn(4); {
+	case way == 0 && f.admits(f.scope, t.Elem, &zero):
 		return v.With(t, v.Keys[i], zero)
+	case way == 1 || t.IsSet:
+		return v.With(t, f.mutate(t.Key, v.Keys[i]), v.Items[i]) // a near twin
+	default:
+		return v.With(t, v.Keys[i], f.mutate(t.Elem, v.Items[i]))
 	}
-	return v.With(t, v.Keys[i], f.mutate(t.Elem, v.Items[i]))
 }
 
 // rename puts another scalar in every place where a value has one of its own. That keeps the ties, and so most invariants.
@@ -176,6 +181,9 @@ func (f *fuzzer) rename(t *ir.Type, v ir.Value) ir.Value {
 	}
 	renamed := oneOf(f, f.types)
 	old, ok := f.inside(t, v, renamed)
+	for try := 0; try < 4 && (!ok || isZero(&old)); try++ {
+		old, ok = f.inside(t, v, renamed)
+	}
 	if !ok {
 		return v
 	}

@@ -83,9 +83,9 @@ type fuzzer struct {
 	random    *rand.Rand
 	generator *gofuzz.Fuzzer
 	palette   ir.Scope
-	habit     hash                  // of this case
-	favoured  map[*ir.Type]ir.Value // for each widened type, a value that this round draws often
-	bulk      int                   // if not 0, this round has collections of about so many items
+	habit     hash                    // of this case
+	favoured  map[*ir.Type][]ir.Value // for each widened type, the values that this round draws often
+	bulk      int                     // if not 0, this round has collections of about so many items
 
 	work, tank int // the fuel burnt before the last refuelling, and how much that gave
 }
@@ -157,9 +157,11 @@ func (o Options) rounds(yield func(int64, int64) bool) {
 
 func (f *fuzzer) round(ctx context.Context, cases int64, result *Result) {
 	f.reset()
-	f.refuel(0)
+	f.refuel(caseFuel)
+	f.habit = hash(f.random.Uint64())
 	f.drawPalette()
 	f.subject.startRound()
+	f.refuel(0)
 	for limit := f.work + roundFuel; cases > 0 && f.work < limit; cases-- {
 		if ctx.Err() != nil {
 			result.Verdict, result.Reason = obligation.Undecided, context.Cause(ctx).Error()

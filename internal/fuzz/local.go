@@ -29,7 +29,7 @@ func newLocal(source *obligation.Local, widen bool) *fuzzer {
 	return f
 }
 
-func (l *local) startRound() { l.clearStates() }
+func (l *local) startRound() { l.populate() }
 
 func (l *local) draw() (outcome, *trial) {
 	state, ok := l.startState()

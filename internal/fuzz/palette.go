@@ -112,12 +112,12 @@ func (f *fuzzer) drawPalette() {
 	palette, narrow := maps.Clone(f.windows), f.oneIn(4)
 	var anchors []anchor
 	f.generator.NumElements(1, 2).Fuzz(&anchors)
-	f.bulk, f.favoured = 0, map[*ir.Type]ir.Value{}
+	f.bulk, f.favoured = 0, map[*ir.Type][]ir.Value{}
 	for _, t := range f.types {
 		values := f.fromWindow(t)
 		if f.wide[t] && !narrow && (len(f.types) == 1 || !f.oneIn(5)) {
 			wide := f.fromAnywhere(t, anchors)
-			values, f.favoured[t] = append(values, wide...), wide[f.random.Intn(3)/2]
+			values, f.favoured[t] = append(values, wide...), append(wide, wide[0], wide[0])
 		}
 		palette[t] = domainOf(t, values)
 	}

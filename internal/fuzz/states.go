@@ -1,6 +1,8 @@
 package fuzz
 
 import (
+	"slices"
+
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
 )
@@ -51,10 +53,17 @@ func (p *population) instances(scope ir.Scope) (n int) {
 	return n
 }
 
-func (f *fuzzer) clearStates() {
+// populate starts a round with some legal states along one run of the model.
+func (f *fuzzer) populate() {
 	f.legal = nil
 	for _, p := range f.premises {
 		clear(p.known)
+	}
+	state := f.initialState()
+	for range oneOf(f, []int{0, 4, 8, 12}) {
+		if next := f.advance(state, 3); f.isLegal(next, nil) {
+			state, f.legal = next, append(f.legal, next)
+		}
 	}
 }
 
@@ -98,7 +107,7 @@ func (f *fuzzer) startState() (ir.Value, bool) {
 // parent is mostly the latest state, so that runs get long.
 func (f *fuzzer) parent() ir.Value {
 	switch {
-	case len(f.legal) == 0 || f.oneIn(16):
+	case len(f.legal) == 0 || f.oneIn(32):
 		return f.initialState()
 	case f.oneIn(3):
 		return oneOf(f, f.legal)
@@ -135,13 +144,8 @@ func (f *fuzzer) vary(state ir.Value) ir.Value {
 	defer f.undo(&before)
 	f.load(state)
 	switch way := f.random.Intn(20); {
-	case way < 8 && len(f.source.Steps) > 0 && f.without&useRuns == 0:
-		for range oneOf(f, runLengths) {
-			f.step(oneOf(f, f.source.Steps))
-		}
-		return f.state()
-	case way < 9:
-		return state
+	case way < 8:
+		return f.advance(state, oneOf(f, runLengths))
 	case way < 12:
 		return f.rename(f.stateType, state)
 	case way < 13 || len(f.premises) == 0 && way < 16:
@@ -154,22 +158,45 @@ func (f *fuzzer) vary(state ir.Value) ir.Value {
 	}
 }
 
-// step runs an action, if it finds arguments that the action's Requires and gate admit.
+// advance is the state after some random actions.
+func (f *fuzzer) advance(state ir.Value, steps int) ir.Value {
+	before := f.record
+	defer f.undo(&before)
+	f.load(state)
+	for ; steps > 0 && len(f.source.Steps) > 0 && f.without&useRuns == 0; steps-- {
+		f.step(oneOf(f, f.source.Steps))
+	}
+	return f.state()
+}
+
+// step runs an action with random arguments. Then it may go on with one argument changed each time, as a call to many replicas does.
 func (f *fuzzer) step(action *ir.Func) {
 	const tries = 4
-	before := f.record
-	for range tries {
-		args := make([]ir.Value, len(action.Params))
+	args, ran := make([]ir.Value, len(action.Params)), false
+	for try := 0; try < tries && !ran; try++ {
 		for i, param := range action.Params {
 			args[i] = f.draw(param.Type)
 		}
-		admitted := true
-		for _, claim := range action.Requires {
-			admitted = admitted && f.satisfies(call{claim, args})
-		}
-		if admitted && f.attempt(f.begin(call{action, args}), stepPatience) == finished {
-			return
-		}
-		f.undo(&before)
+		ran = f.perform(call{action, args})
 	}
+	if !ran || len(args) < 2 || f.oneIn(2) {
+		return
+	}
+	i := f.random.Intn(len(args))
+	if domain := f.scope.Domain(action.Params[i].Type); domain.Exact && domain.Count <= hugeWindow {
+		for _, args[i] = range f.someKeys(action.Params[i].Type, f.random.Intn(domain.Count+1)) {
+			f.perform(call{action, args})
+		}
+	}
+}
+
+// perform makes a call if its Requires and its gate admit it, and it does not wait.
+func (f *fuzzer) perform(c call) bool {
+	before := f.record
+	isFalse := func(claim *ir.Func) bool { return !f.satisfies(call{claim, c.args}) }
+	if !slices.ContainsFunc(c.fn.Requires, isFalse) && f.attempt(f.begin(c), stepPatience) == finished {
+		return true
+	}
+	f.undo(&before)
+	return false
 }

@@ -35,6 +35,15 @@ func compareAll(a, b []ir.Value) int {
 	return len(a) - len(b)
 }
 
+func isZero(v *ir.Value) bool {
+	for i := range v.Items {
+		if !isZero(&v.Items[i]) {
+			return false
+		}
+	}
+	return v.Int == 0 && v.Str == ""
+}
+
 // entry is a map's entry at key, or nil.
 func entry(m, key *ir.Value) *ir.Value {
 	for low, high := 0, len(m.Keys); low < high; {
