@@ -45,7 +45,7 @@ func (s subject) example(ctx context.Context) (worked, error) {
 		run.Failure = nil
 		return worked{run: &run, remark: "This run shows it."}, nil
 	case s.Search != nil:
-		return first(ctx, s.sampleRuns(), "The scope has no run to show.")
+		return first(ctx, s.sampleRuns(), "There is no whole run to show.")
 	case s.Local == nil:
 		return worked{remark: s.fromText()}, nil
 	case s.Wanted:
@@ -55,14 +55,14 @@ func (s subject) example(ctx context.Context) (worked, error) {
 	case s.Rule == "failure-preservation":
 		return first(ctx, s.lastingFailures(), "The case never arises: no state in the scope meets the assumptions.")
 	}
-	return first(ctx, s.passes(), "The case never arises: no run in the scope meets the assumptions and gets that far.")
+	return first(ctx, s.passes(), "There is no example: no run in the scope meets the assumptions and gets to its end.")
 }
 
 func (s subject) fromText() string {
 	if s.swaps() {
 		return "The two calls never touch the same cell, so their order cannot matter."
 	}
-	if s.Rule == "reduction" {
+	if s.Rule == "reduction" && movers.Shape(s.layer, s.funcs[0]) != "" {
 		return fmt.Sprintf("Its calls are %s, where R moves right, L left, B both ways and N neither, * repeats, and | is a yield.", movers.Shape(s.layer, s.funcs[0]))
 	}
 	return "The program's text settles this, so there is no run to show."

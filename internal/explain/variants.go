@@ -78,7 +78,10 @@ func (s subject) passes() []variant {
 		fields = s.layer.Visible()
 	}
 	const remark = "This is one of the cases."
-	return []variant{s.watched(changeOf(fields), remark), s.watched(nonZeroResult(), remark), s.watched(&watch{}, remark)}
+	return []variant{
+		s.watched(changeOf(fields), remark), s.watched(nonZeroResult(), remark), s.watched(&watch{}, remark),
+		s.variant(remark, s.Local.Body, []ir.Stmt{arrived()}), // a run may end without a match to show
+	}
 }
 
 // meetings lists ways for two calls to follow each other, the most telling first.
