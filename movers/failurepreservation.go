@@ -13,13 +13,16 @@ import (
 // fails, some step of the mover leaves it failing.
 func failurePreservation(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
-	touched := footprints{}
+	touched, users := footprints{}, l.Users()
 	for _, left := range l.Actions {
 		if !l.Mover(left).Is(program.Left) {
 			continue
 		}
-		waits := ir.Has[*ir.Assume](left.Body)
-		for _, other := range l.Actions {
+		waits, others := ir.Has[*ir.Assume](left.Body), users.Rivals(left)
+		if waits {
+			others = l.Actions
+		}
+		for _, other := range others {
 			if program.HasGate(other) && (waits || touched.affects(left, other)) {
 				all = append(all, keepsFailure(l, swap{other, left, left, program.Left}))
 			}

@@ -29,11 +29,12 @@ type swap struct {
 	direction     program.Mover
 }
 
-// swaps lists each ordered pair in which the first is a right mover or the second a left mover.
+// swaps lists each ordered pair that shares a written field, and in which the first is a right mover or the second a left mover.
 func swaps(l *program.Layer) []swap {
 	var all []swap
+	users := l.Users()
 	for _, first := range l.Actions {
-		for _, second := range l.Actions {
+		for _, second := range users.Rivals(first) {
 			switch {
 			case l.Mover(first).Is(program.Right):
 				all = append(all, swap{first, second, first, program.Right})

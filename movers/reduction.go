@@ -68,9 +68,9 @@ func lateArms(l *program.Layer) []obligation.Obligation {
 			}
 		}
 	}
-	touched := footprints{}
+	touched, users := footprints{}, l.Users()
 	for _, arm := range dropped {
-		for _, other := range l.Actions {
+		for _, other := range users.Rivals(arm) {
 			if !touched.affects(other, arm) {
 				continue
 			}

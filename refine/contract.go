@@ -16,20 +16,21 @@ import (
 // other threads running between any two actions.
 func contract(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
+	users := l.Users()
 	for _, action := range l.Actions {
 		if !ir.Has[*ir.Ensures](action.Body) {
 			continue
 		}
 		all = append(all, ensured(l, action))
 		for i, claim := range program.Claims(action)[len(action.Requires):] {
-			all = append(all, survives(l, action, claim, "ensures"+ordinal(i), func(then func([]ir.Expr) []ir.Stmt) []ir.Stmt {
+			all = append(all, survives(l, users, action, claim, "ensures"+ordinal(i), func(then func([]ir.Expr) []ir.Stmt) []ir.Stmt {
 				return afterEnsuring(l, action, claim, then)
 			})...)
 		}
 	}
 	for _, procedure := range l.Roots() {
 		for i, claim := range procedure.Requires {
-			all = append(all, survives(l, procedure, claim, "requires"+ordinal(i), func(then func([]ir.Expr) []ir.Stmt) []ir.Stmt {
+			all = append(all, survives(l, users, procedure, claim, "requires"+ordinal(i), func(then func([]ir.Expr) []ir.Stmt) []ir.Stmt {
 				call, choose := program.AnyCall(procedure)
 				return slices.Concat(choose, call.AssumeRequires(), then(call.Args))
 			})...)
@@ -98,12 +99,9 @@ func afterEnsuring(l *program.Layer, action, claim *ir.Func, then func([]ir.Expr
 }
 
 // survives assumes no distinct linear values, since the action may be the caller's own.
-func survives(l *program.Layer, owner, claim *ir.Func, which string, where func(then func([]ir.Expr) []ir.Stmt) []ir.Stmt) []obligation.Obligation {
+func survives(l *program.Layer, users *program.Users, owner, claim *ir.Func, which string, where func(then func([]ir.Expr) []ir.Stmt) []ir.Stmt) []obligation.Obligation {
 	var all []obligation.Obligation
-	for _, action := range l.Actions {
-		if !ir.Writes(action.Body).Meets(ir.Touches(claim.Body)) {
-			continue
-		}
+	for _, action := range users.Writers(ir.Touches(claim.Body)) {
 		step := func(args []ir.Expr) []ir.Stmt {
 			calls, plan := l.Plan(action)
 			return slices.Concat(plan, calls[0].AssumeGate(), calls[0].Run(program.Assumed),

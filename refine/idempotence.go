@@ -13,6 +13,7 @@ import (
 // means that it can neither fail nor change the state, and every action keeps it so.
 func Idempotence(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
+	users := l.Users()
 	for _, action := range l.Idempotent {
 		calls, plan := l.Plan(action)
 		call, own := calls[0], program.Written(l.Fields, action)
@@ -35,10 +36,7 @@ func Idempotence(l *program.Layer) []obligation.Obligation {
 		})
 		// The inert run is there for the trace. It must be optional, as a spent action may wait instead.
 		shown := []ir.Stmt{program.OneOf(call.Again().Run(program.Assumed), nil)}
-		for _, other := range l.Actions {
-			if !ir.Writes(other.Body).Meets(ir.Touches(action.Body)) {
-				continue
-			}
+		for _, other := range users.Writers(ir.Touches(action.Body)) {
 			// A plan of its own, since the caller may have gone on with the same linear values.
 			between, choose := l.Plan(other)
 			o.Subjects, o.Claim = []string{action.Name, other.Name}, action.Name+" still does nothing after "+other.Name

@@ -13,12 +13,11 @@ import (
 // holds. One with parameters holds for all their values.
 func invariant(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
+	users, started := l.Users(), start(l)
 	for _, claim := range l.Invariants {
-		all = append(all, trueAtStart(l, claim))
-		for _, action := range l.Actions {
-			if ir.Writes(action.Body).Meets(ir.Touches(claim.Body)) {
-				all = append(all, keptBy(l, claim, action))
-			}
+		all = append(all, trueAtStart(l, started, claim))
+		for _, action := range users.Writers(ir.Touches(claim.Body)) {
+			all = append(all, keptBy(l, claim, action))
 		}
 	}
 	for _, action := range l.Actions {
@@ -40,13 +39,16 @@ func startWith(l *program.Layer, gates program.Gates) []ir.Stmt {
 	return append([]ir.Stmt{reset}, program.Call{At: ir.At{Pos: l.Init.Pos}, Action: l.Init}.Run(gates)...)
 }
 
-func trueAtStart(l *program.Layer, claim *ir.Func) obligation.Obligation {
+func trueAtStart(l *program.Layer, started []ir.Stmt, claim *ir.Func) obligation.Obligation {
+	if len(claim.Params) > 0 {
+		started = l.Covering(started, claim)
+	}
 	return obligation.Obligation{
 		Rule: "invariant", Detail: "start", Subjects: []string{claim.Name}, Pos: claim.Pos,
 		Claim:   claim.Name + " is true at the start",
 		Failure: claim.Name + " is not an invariant: it is false at the start",
 		Hint:    "The state starts at its zero value unless a //mover:init method sets it.",
-		Local:   &obligation.Local{World: l.World, Body: slices.Concat(l.Covering(start(l), claim), program.DemandForAll(claim, claim.Name+" is false"))},
+		Local:   &obligation.Local{World: l.World, Body: slices.Concat(started, program.DemandForAll(claim, claim.Name+" is false"))},
 	}
 }
 

@@ -62,12 +62,16 @@ type flattener struct {
 func flatten(l *layout, a *account, params []*ir.Var, body []ir.Stmt) *flattener {
 	f := &flattener{
 		layout: l, account: a, vars: map[*ir.Var][]*node{}, assigned: ir.Writes(body),
-		breaks: map[*ir.Label][]*instr{}, top: firstStateSlot, slots: firstStateSlot,
+		breaks: map[*ir.Label][]*instr{}, top: l.stateEnd(), slots: l.stateEnd(),
 	}
-	for _, vars := range [][]*ir.Var{l.world.Fields, params} {
-		for _, v := range vars {
-			f.vars[v] = f.newSlots(l.size(v.Type), !v.State)
+	if l.fieldNodes == nil {
+		f.top, l.fieldNodes = firstStateSlot, map[*ir.Var][]*node{}
+		for _, field := range l.world.Fields {
+			l.fieldNodes[field] = f.newSlots(l.size(field.Type), !field.State)
 		}
+	}
+	for _, v := range params {
+		f.vars[v] = f.newSlots(l.size(v.Type), !v.State)
 	}
 	f.list(body)
 	f.emit(&instr{op: opEnd})

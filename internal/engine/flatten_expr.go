@@ -33,6 +33,9 @@ func (f *flattener) expr(e ir.Expr) []*node {
 	case *ir.Ref:
 		nodes, ok := f.vars[e.Var]
 		if !ok {
+			nodes, ok = f.layout.fieldNodes[e.Var]
+		}
+		if !ok {
 			panic("engine: " + e.Var.Name + " is not declared")
 		}
 		return nodes

@@ -30,9 +30,10 @@ type layout struct {
 	covered ir.Scope
 	words   *words
 
-	leafCache map[*ir.Type][]leaf
-	domains   map[domainKey]*domain
-	state     []leaf
+	leafCache  map[*ir.Type][]leaf
+	domains    map[domainKey]*domain
+	state      []leaf
+	fieldNodes map[*ir.Var][]*node // shared by all programs, so that each costs only what it uses
 }
 
 type leaf struct {
