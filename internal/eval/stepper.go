@@ -21,6 +21,8 @@ type Stepper struct {
 	Search  *obligation.Search
 	Choices ir.Scope // what choices range over: the search's scope, or a wider one
 	Work    int      // what is left, in lists of statements run and scalars chosen
+	// Admit, if set, hears of each value that Repeat is about to choose, and may add it to Choices.
+	Admit func(*ir.Type, ir.Value)
 }
 
 // halt is the panic that ends a move early. With no error, the move is only dropped.
@@ -194,6 +196,9 @@ func (p *picker) choose(st *Stepper, t *ir.Type, tick func()) ir.Value {
 	if p.follows {
 		if len(p.given) == 0 {
 			panic(halt{})
+		}
+		if st.Admit != nil {
+			st.Admit(t, p.given[0])
 		}
 		picks, ok := st.PicksOf(t, p.given[0])
 		if !ok {

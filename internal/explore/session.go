@@ -82,15 +82,15 @@ func (s *session) check(ctx context.Context, files *watcher) {
 	if ctx.Err() != nil {
 		return // what it found is about files that have changed since
 	}
-	live := site.Live{File: s.proof, Site: s.now().Site, Version: rand.Text()}
+	live, activity := site.Live{File: s.proof, Site: s.now().Site, Version: rand.Text()}, ""
 	if err != nil {
 		files.learnFromError(err)
-		live.Problems = problemsOf(err, files.isShown)
+		live.Problems, activity = problemsOf(err, files.isShown), "The proof cannot be checked. The top of the page says why."
 		s.log(err.Error())
 	} else {
 		files.learnModel(site.ModelFolder(checked))
 		live.Site = site.New(checked)
 		s.log(s.proof + ": " + string(checked.Report.Verdict))
 	}
-	s.update(func(now *state) { now.Live, now.activity = live, "" })
+	s.update(func(now *state) { now.Live, now.activity = live, activity })
 }

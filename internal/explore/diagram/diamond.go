@@ -15,6 +15,7 @@ type Diamond struct {
 	Left, Right [2][]report.Step // each order's moves; the right may stop early
 	Ends        []End
 	Closes      bool // both orders end alike
+	Fails       bool // the left order ends in a failure
 	Stops       bool // the right order waits or fails, so it has no end
 }
 
@@ -31,6 +32,7 @@ func (e End) Differs() bool { return e.Left != e.Right }
 func NewDiamond(from []report.Cell, left, right [2][]report.Step, differing []report.Cell, closes bool) *Diamond {
 	d := &Diamond{From: from, Left: left, Right: right, Closes: closes}
 	stops := func(s report.Step) bool { return s.Kind == report.Waits || s.Fails }
+	d.Fails = slices.ContainsFunc(left[1], func(s report.Step) bool { return s.Fails })
 	d.Stops = !closes && (len(right[1]) == 0 || slices.ContainsFunc(slices.Concat(right[:]...), stops))
 	for i, move := range left {
 		for j, step := range move {

@@ -11,8 +11,10 @@ import (
 	"github.com/movercheck/movercheck/internal/report"
 )
 
-// tileSize is how many rows and columns one page of the matrix has.
-const tileSize = 25
+const (
+	tileSize       = 25 // the rows, and the columns, of one page of the matrix
+	maxFailedSwaps = 4  // that are listed beside it
+)
 
 // pair is a cell of the matrix: first, and then second in another thread.
 type pair struct{ layer, sweep, first, second string }
@@ -40,6 +42,7 @@ type matrix struct {
 	Rows          []matrixRow
 	Tiles         [][]tile // nil if there is only one
 	Failures      []*report.Obligation
+	MoreFailures  int
 	Claims        []claim
 	Effects, Used bool // it is about a replicated type's messages; the claims were checked
 }
@@ -121,36 +124,38 @@ func (s *Site) matrixPage(_ context.Context, query url.Values) (string, any, err
 	m := s.matrixOf(l, query.Get("sweep"), query)
 	m.pickers = s.pickersFor("movers", l, m.Sweep)
 	own := s.where(func(o *report.Obligation) bool { return o.Layer == l.Name && o.Sweep == m.Sweep })
-	behind := map[string][]*report.Obligation{}
-	for _, o := range own {
-		at, isPair := pairOf(o)
-		if isPair && !o.Verdict.Passes() && len(m.Failures) < maxFailures {
-			m.Failures = append(m.Failures, o)
-		}
-		// A pair serves both of its actions' claims, if both have one.
-		if isPair && o.Rule != "failure-preservation" && l.Movers[at.first].Is(program.Right) {
-			behind[at.first] = append(behind[at.first], o)
-		}
-		if isPair && l.Movers[at.second].Is(program.Left) && !slices.Contains(behind[at.second], o) {
-			behind[at.second] = append(behind[at.second], o)
-		} else if o.Rule == "nonblocking" {
-			behind[o.Subjects[0]] = append(behind[o.Subjects[0]], o)
-		}
-	}
+	failures := slices.DeleteFunc(byUrgency(own), func(o *report.Obligation) bool {
+		_, isPair := pairOf(o)
+		return !isPair || o.Verdict.Passes()
+	})
+	m.Failures = failures[:min(len(failures), maxFailedSwaps)]
+	m.MoreFailures = len(failures) - len(m.Failures)
 	for _, row := range m.Rows {
-		if row.Mover == program.NonMover || !m.Used {
-			continue
+		if row.Mover != program.NonMover && m.Used {
+			m.Claims = append(m.Claims, claimOf(row.axis, own))
 		}
-		c := claim{axis: row.axis, Count: len(behind[row.Name])}
-		if c.Count > 0 {
-			c.Standing = new(standingOf(behind[row.Name]...))
-		}
-		if i := slices.IndexFunc(behind[row.Name], func(o *report.Obligation) bool { return o.Rule == "nonblocking" }); i >= 0 {
-			c.Nonblocking = behind[row.Name][i]
-		}
-		m.Claims = append(m.Claims, c)
 	}
 	return "Movers", m, nil
+}
+
+// claimOf finds the obligations behind a claim among its layer's. A pair's may serve the claims of both its actions.
+func claimOf(action axis, own []*report.Obligation) claim {
+	c := claim{axis: action}
+	var behind []*report.Obligation
+	for _, o := range own {
+		at, _ := pairOf(o)
+		movesRight := at.first == action.Name && action.Mover.Is(program.Right) && o.Rule != "failure-preservation"
+		if o.Rule == "nonblocking" && o.Subjects[0] == action.Name {
+			c.Nonblocking = o
+		}
+		if movesRight || at.second == action.Name && action.Mover.Is(program.Left) || c.Nonblocking == o {
+			behind = append(behind, o)
+		}
+	}
+	if c.Count = len(behind); c.Count > 0 {
+		c.Standing = new(standingOf(behind...))
+	}
+	return c
 }
 
 // matrixOf makes the tile that a query asks for.

@@ -5,23 +5,26 @@ import (
 	"context"
 	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/explain"
 	"github.com/movercheck/movercheck/internal/explore/listing"
+	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/report"
 )
 
 // obligationPage is one obligation, explained.
 type obligationPage struct {
 	*explain.Explanation
-	Run      *run
-	Sources  []source
-	Siblings []*report.Obligation // of its cell in the matrix, itself among them
-	Matrix   *matrix
-	Lesson   *explain.Lesson
-	Blocks   *procedure // for a procedure whose shape is in question
+	Statement string
+	Run       *run
+	Sources   []source
+	Siblings  []*report.Obligation // of its cell in the matrix, itself among them
+	Matrix    *matrix
+	Lesson    *explain.Lesson
+	Blocks    *procedure // for a procedure whose shape is in question
 	// AboutMovers is set if it fails, and a reader has to know what a mover is to see why.
 	AboutMovers bool
 }
@@ -52,6 +55,9 @@ func (s *Site) obligationPage(ctx context.Context, query url.Values) (string, an
 		return "", nil, err
 	}
 	p := s.pageOf(item, e)
+	if claim := item.Entry.Claim + ". "; item.Entry.Verdict != obligation.Refuted && len(claim) < len(e.Statement) && strings.EqualFold(e.Statement[:len(claim)], claim) {
+		p.Statement = e.Statement[len(claim):] // the heading has said the rest
+	}
 	if at, ok := pairOf(item.Entry); ok {
 		p.Siblings, p.Matrix = s.pairs[at], s.matrixAround(at)
 	}
@@ -80,7 +86,7 @@ func (s *Site) outline(item check.Item) *obligationPage {
 }
 
 func (s *Site) pageOf(item check.Item, e *explain.Explanation) *obligationPage {
-	p := &obligationPage{Explanation: e}
+	p := &obligationPage{Explanation: e, Statement: e.Statement}
 	p.AboutMovers = item.Entry.Counterexample != nil && item.Proof.Replicated == nil &&
 		slices.Contains([]string{"commutativity", "gate-preservation", "failure-preservation", "nonblocking", "reduction"}, item.Rule)
 	var failure *report.Failure

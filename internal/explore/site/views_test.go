@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/movercheck/movercheck/internal/check"
+	"github.com/movercheck/movercheck/internal/testkit"
 )
 
 const board = "../testdata/board/proof.yaml"
@@ -43,6 +44,7 @@ func TestTheMatrixExplainsEveryCell(t *testing.T) {
 	if got, want := v.signs(), "Acquire ✓ ✓ ∥ ✓ ∥\nRelease · ✓ · ✓ ·\nPeek ∥ ∥ ∥ ✗ ∥\nPin ✓ ✓ ✗ ✓ ∥\nRing · ∥ · ∥ ·"; got != want {
 		t.Errorf("the matrix is\n%s\nwant\n%s", got, want)
 	}
+	v.want("movers", "R Acquire ✓holds", "R Peek ✗refuted", "L Release ✓holds", "that it never waits")
 	v.want(to("pair", "first", "Release", "second", "Acquire"), "does not say that they commute", "Release as a right mover, or Acquire as a left mover")
 	v.want(to("pair", "first", "Ring", "second", "Release"), "claims Release as a left mover", "Bellwrites–")
 	v.want(to("obligation", "id", "board/commutativity/Acquire/Acquire"), "Worked example", "waits here")
@@ -55,6 +57,41 @@ func TestTheMatrixExplainsEveryCell(t *testing.T) {
 	// With no claim checked, no cell may look as if it held.
 	if got := visit(t, board, check.Options{NoReduce: true}).signs(); strings.ContainsAny(got, "✓∥") || !strings.Contains(got, "–") {
 		t.Errorf("without reduction the matrix is\n%s", got)
+	}
+}
+
+const beyond = `replace: |
+  type Level int8
+  type State struct {
+    Locked bool
+    Owner  Thread
+    Note   Note
+    Bell   bool
+    Level  Level
+  }
+  //mover:action
+  func (s *State) Dial(l Level) { s.Level = l }
+  func (s *State) Low() bool { return s.Level < 9 }
+scope: {Level: 0..1}
+layers: [{name: board, invariants: [Low], always: [Low]}]
+`
+
+// These engines look beyond the scope's window, and the stepper has to follow them there.
+func TestOtherEngines(t *testing.T) {
+	for _, engine := range check.Engines[1:] {
+		t.Run(engine, func(t *testing.T) {
+			if engine == "smt" {
+				testkit.Need(t, "z3", "cvc5")
+			}
+			v := visit(t, variant(t, beyond), check.Options{Engine: engine})
+			if signs := v.signs(); engine == "fuzz" && !strings.Contains(signs, "Release · ~") {
+				t.Errorf("what was only tested is shown as\n%s", signs)
+			}
+			v.want("obligations", "Peek is not a right mover", "Dial can make it false")
+			for _, item := range v.Items {
+				v.stepThrough(item)
+			}
+		})
 	}
 }
 

@@ -36,6 +36,10 @@ func OfSearch(o *obligation.Obligation, witness *obligation.Witness) *System {
 		}
 		return at, true, nil
 	}
+	// A first pass settles what choices range over, which the text of every run depends on.
+	learner := s.stepper(partWork)
+	learner.Admit = s.admit
+	_, _, _ = s.recorded(context.Background(), learner) // each view tells if the run is cut short
 	return s
 }
 

@@ -82,6 +82,8 @@ func TestSwaps(t *testing.T) {
 		{actions, []string{"Put()", "Take()"}, Stuck, ""},
 		{actions, []string{"Put()", "Put()", "Take()"}, Commute, ""},
 		{actions, []string{"Put()", "Inspect()"}, Stuck, ""}, // the gate fails
+		{actions, []string{"Clear()", "Inspect()"}, Fail, ""},
+		{actions, []string{"Put()", "Take()", "Inspect()"}, Differ, ""}, // only this order fails
 		{actions, []string{"Put()", "Count() 1"}, Differ, ""},
 		{actions, []string{"Put()", "Clear()"}, Differ, "Stock 0 1"},
 		// Only another choice gives the same result after the Put.

@@ -19,6 +19,7 @@ const (
 	Commute Outcome = "commute" // some choices give the same results and the same state
 	Differ  Outcome = "differ"
 	Stuck   Outcome = "stuck"   // the other order waits or fails
+	Fail    Outcome = "fail"    // both orders fail
 	Unknown Outcome = "unknown" // the work ran out
 )
 
@@ -30,6 +31,7 @@ type Swap struct {
 	Run, Swapped  [2][]report.Step
 	Cells         []report.Cell // those that end otherwise: Was in the run, and Value if swapped
 	LeavesPending bool          // the two orders leave different calls to land later
+	Mends         bool          // the run fails, and the other order does not
 	Moves         string        // the run in the other order; "" if its first move cannot be made
 	Dropped       int           // how many of the moves cannot be made then
 }
@@ -83,7 +85,7 @@ func (s *System) swap(ctx context.Context, rest []*eval.Position) *Swap {
 	switch {
 	case least >= 0:
 		result.Swapped = [2][]report.Step{s.narrate(closest.Before).Steps, s.narrate(closest).Steps}
-		if closest.Failure == nil || least == 0 {
+		if closest.Failure == nil {
 			result.Outcome, result.Cells = Differ, counterexample.Changes(s.search.Fields, second.State, closest.State)
 			result.LeavesPending = !closest.SamePending(second)
 		}
@@ -95,11 +97,15 @@ func (s *System) swap(ctx context.Context, rest []*eval.Position) *Swap {
 		}
 		result.Moves, result.Dropped = movesOf(closest), len(rest)-1
 	}
-	if least == 0 {
+	switch {
+	case second.Failure != nil && closest != nil && closest.Failure != nil:
+		result.Outcome = Fail
+	case least == 0:
 		result.Outcome = Commute
-	} else if failed != nil {
+	case failed != nil:
 		result.Outcome = Unknown
 	}
+	result.Mends = second.Failure != nil && result.Outcome == Differ
 	result.From = s.touched(first, second)
 	return result
 }
