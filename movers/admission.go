@@ -16,7 +16,12 @@ import (
 // point's gate and Requires are assumed instead, so a swap that made them false
 // would drop a real run from the proof without a trace.
 func admission(l *program.Layer) []obligation.Obligation {
+	entries := admitted(l)
 	if !promisesOfRuns(l) {
+		// A refinement leaves a program that still has the entry points' gates, but not their Requires.
+		entries = slices.DeleteFunc(entries, func(entry *ir.Func) bool { return len(entry.Requires) == 0 || !refinesFrom(l) })
+	}
+	if len(entries) == 0 {
 		return nil
 	}
 	moved := map[*ir.Func]program.Mover{}
@@ -26,7 +31,7 @@ func admission(l *program.Layer) []obligation.Obligation {
 		}
 	}
 	var all []obligation.Obligation
-	for _, entry := range admitted(l) {
+	for _, entry := range entries {
 		reads := assumedOf(l, entry)
 		for _, action := range l.Actions {
 			for _, direction := range []program.Mover{program.Right, program.Left} {
@@ -56,6 +61,10 @@ func promisesOfRuns(l *program.Layer) bool {
 		}
 	}
 	return false
+}
+
+func refinesFrom(l *program.Layer) bool {
+	return l != nil && (len(l.Refinements) > 0 || refinesFrom(l.Next))
 }
 
 // admitted lists the entry points, and what later layers abstract those that are actions to.
