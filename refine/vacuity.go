@@ -10,7 +10,7 @@ import (
 
 // vacuity: the proof is about something. Some state in the scope meets the
 // invariants, each claimed action can run, what is assumed of each entry point
-// can be true, and each procedure can return.
+// can be true and is no Assert(false), and each procedure can return.
 func vacuity(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
 	want := func(subjects []string, fn *ir.Func, claim, failure string, body ...[]ir.Stmt) {
@@ -40,7 +40,43 @@ func vacuity(l *program.Layer) []obligation.Obligation {
 				l.Blocks(procedure, program.Assumed).Run(l.Flat(procedure)))
 		}
 	}
+	for _, entry := range l.EntryPoints() {
+		all = append(all, assumesNoFalsehood(l, entry)...)
+	}
 	return all
+}
+
+// assumesNoFalsehood: no call of an entry point reaches an assumed gate that is
+// plainly false. That marks code as unreachable, and assuming so would show nothing.
+func assumesNoFalsehood(l *program.Layer, entry *ir.Func) []obligation.Obligation {
+	assumed := entry
+	if entry.Role == ir.Procedure {
+		assumed = l.Spec(entry)
+	} else if len(l.Always) > 0 || entry.Part != ir.NoPart && entry.Part != ir.PartOperation {
+		return nil // a search checks its gate
+	}
+	if assumed == nil || !slices.ContainsFunc(ir.Find[*ir.Assert](assumed.Body), isFalseGate) {
+		return nil
+	}
+	calls, plan := l.Plan(entry)
+	run := ir.Rewrite(calls[0].Of(assumed).Run(program.Checked), func(s ir.Stmt) ([]ir.Stmt, bool) {
+		if gate, ok := s.(*ir.Assert); ok && !isFalseGate(gate) {
+			return program.Assumed.Apply(s)
+		}
+		return nil, false
+	})
+	return []obligation.Obligation{{
+		Rule: "vacuity", Detail: "false-gate", Subjects: []string{assumed.Name}, Pos: assumed.Pos, Doubt: true,
+		Claim:   "no call of " + assumed.Name + " reaches an Assert(false)",
+		Failure: "the gate of " + assumed.Name + " is only assumed, and a call can reach its Assert(false)",
+		Hint:    "To assume something of the callers, assert that condition itself. To show that no call gets here, add an invariant.",
+		Local:   l.Local(plan, run),
+	}}
+}
+
+func isFalseGate(gate *ir.Assert) bool {
+	constant, ok := gate.Cond.(*ir.Const)
+	return ok && gate.Cause == ir.Gate && constant.Value.Int == 0
 }
 
 func isClaimed(l *program.Layer, action *ir.Func) bool {
