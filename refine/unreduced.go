@@ -12,7 +12,8 @@ import (
 
 // Unreduced lists the searches that test a proof's goals on every interleaving
 // of the real actions, as the given clients call them. They use no claim, and
-// find a failure only where some rule of the full proof must fail too.
+// find a failure only where some rule of the full proof must fail too, or where
+// the gate of an operation's specification becomes false during a call.
 //
 // Where a proof states linearizability, that is its goal, and its ghost code,
 // invariants, contracts and refinements are only the way there. Otherwise each
@@ -165,6 +166,7 @@ func (u unreduced) refinement() []obligation.Obligation {
 		}
 		system := u.system(u.Real)
 		system.Gates, system.GiveUp, system.Runs, system.Observed = program.Checked, false, spec.has, spec.has
+		system.Excused = func(entry string) *ir.Func { return l.Spec(l.Callee(entry)) }
 		search := system.Search()
 		search.Monitor = spec.start()
 		search.AtRest = &ir.Func{Name: "rest", Body: []ir.Stmt{&ir.Note{Kind: ir.Rested, Args: ir.ReadAll(visible), Observed: true}}}

@@ -22,7 +22,10 @@ type System struct {
 	Contracts bool                    // test each Requires and Ensures where it stands
 	Runs      func(entry string) bool // if set, which entry points take part
 	Observed  func(entry string) bool // if set, whose calls and returns the monitor hears
-	WhenIdle  []ir.Stmt               // if set, runs in each state in which no call is in flight
+	// Excused, if set, has the specifications whose gates the monitor assumes, each in the states between whole calls.
+	// The real state may be halfway through a block, so they must not hold a call back.
+	Excused  func(entry string) *ir.Func
+	WhenIdle []ir.Stmt // if set, runs in each state in which no call is in flight
 	// Finishes is for questions of progress. It keeps track of the clients that have made all
 	// their calls, and holds a client to each call and choice, so that it cannot dodge a wait.
 	Finishes bool
@@ -142,7 +145,8 @@ func (s *System) admit(entry string, call Call) []ir.Stmt {
 		if fn == nil {
 			continue
 		}
-		if body = append(body, call.Of(fn).AssumeRequires()...); fn.Role != ir.Procedure {
+		excused := s.Excused != nil && s.Excused(entry) == fn
+		if body = append(body, call.Of(fn).AssumeRequires()...); fn.Role != ir.Procedure && !excused {
 			body = append(body, call.Of(fn).AssumeGate()...)
 		}
 	}
