@@ -120,6 +120,12 @@ func TestCIFormatsFailJustWhenTheCommandDoes(t *testing.T) {
 	met := &report.Expectation{Expected: []string{"a"}}
 	missed := &report.Expectation{Expected: []string{"a"}, Missing: []string{"a"}}
 	exceeded := &report.Expectation{Expected: []string{"a"}, Unexpected: []string{"b"}}
+	share := func(proof *report.Proof, expect ...string) *report.Proof {
+		proof.Shard, proof.Obligations[0].Part = &report.Shard{Index: 1, Count: 2, Expect: expect}, 3
+		return proof
+	}
+	partial := proofWith(met, refuted)
+	partial.MissingShards = []int{2}
 	for _, test := range []struct {
 		proof                 *report.Proof
 		verdict, sarif, junit string
@@ -132,6 +138,9 @@ func TestCIFormatsFailJustWhenTheCommandDoes(t *testing.T) {
 		{proofWith(missed, holds), "holds, but it was expected to be refuted by a", "expect fail error", "a, expect failure"},
 		{proofWith(missed, undecided), "undecided, but it was expected to be refuted by a", "a open none", "a error"},
 		{proofWith(exceeded, refuted, refuted), "refuted, but `expect` does not name b", "b fail error", "a (refuted as expected), b failure"},
+		{share(proofWith(nil, holds, refuted)), "shard 1 of 2; the verdict comes from the merge", "b fail error", "a part 3, b failure"},
+		{share(proofWith(nil, holds, refuted), "b"), "shard 1 of 2; the verdict comes from the merge", "", "a part 3, b skipped"},
+		{partial, "undecided; the merge lacks 1 shard: 2", "expect open none", "a (refuted as expected), expect error"},
 	} {
 		t.Run(test.verdict, func(t *testing.T) {
 			var results, cases []string

@@ -13,7 +13,7 @@ const expectRule = "expect"
 // finding is an obligation as a CI system should count it.
 type finding struct {
 	*Obligation
-	// excused marks one that does not hold, but does not fail the build, since the proof expects a refutation.
+	// excused marks one that need not hold, since the proof expects a refutation. For a shard, the merge judges that.
 	excused bool
 }
 
@@ -26,6 +26,8 @@ func (p *Proof) findings() []finding {
 	for _, o := range p.Obligations {
 		f := finding{Obligation: o}
 		switch e := p.Expectation; {
+		case p.Shard != nil:
+			f.excused = len(p.Shard.Expect) > 0
 		case e != nil && o.Verdict == obligation.Refuted:
 			f.excused = !slices.Contains(e.Unexpected, o.ID)
 		case e != nil && !o.Verdict.Passes():

@@ -77,18 +77,21 @@ func (p *Proof) junit() junitSuite {
 	}
 	for _, f := range p.findings() {
 		test := junitCase{Name: f.ID, Class: p.File}
+		if f.Part > 0 {
+			test.Name += " part " + strconv.Itoa(f.Part)
+		}
 		switch refuted := f.Verdict == obligation.Refuted; {
 		case f.Verdict == obligation.Holds:
 		case f.Verdict == obligation.Tested:
 			test.Name += " (tested, not proved)"
-		case refuted && f.excused:
+		case refuted && f.excused && p.Shard == nil:
 			test.Name += " (refuted as expected)"
-		case refuted:
-			test.Failure = f.junit()
-			suite.Failures++
 		case f.excused:
 			test.Skipped = f.junit()
 			suite.Skipped++
+		case refuted:
+			test.Failure = f.junit()
+			suite.Failures++
 		default:
 			test.Error = f.junit()
 			suite.Errors++

@@ -63,6 +63,8 @@ func sarifRule(name string) object {
 func (s *sarifRun) add(proof *Proof) {
 	level, verdict := "note", standing(proof)
 	switch outcome := proof.Outcome(); {
+	case proof.Shard != nil:
+		verdict = fmt.Sprintf("shard %d of %d; the verdict comes from the merge", proof.Shard.Index, proof.Shard.Count)
 	case outcome == obligation.Tested:
 		level, verdict = "warning", "tested, not proved"
 	case !outcome.Passes():
