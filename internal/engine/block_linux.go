@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"math"
+	"runtime/debug"
+	"sync"
 	"syscall"
 	"unsafe"
 )
@@ -19,5 +22,25 @@ func allocate(words int) (zeroed []uint64, free func()) {
 	}
 	aligned := mapped[-uintptr(unsafe.Pointer(&mapped[0]))%hugePage:][:8*words]
 	_ = syscall.Madvise(aligned, syscall.MADV_HUGEPAGE) // only a hint
-	return unsafe.Slice((*uint64)(unsafe.Pointer(&aligned[0])), words), func() { _ = syscall.Munmap(mapped) }
+	taken := lowerHeapLimit(int64(len(aligned)))
+	return unsafe.Slice((*uint64)(unsafe.Pointer(&aligned[0])), words), func() {
+		_ = syscall.Munmap(mapped)
+		lowerHeapLimit(-taken)
+	}
+}
+
+var heapLimit sync.Mutex
+
+// lowerHeapLimit takes bytes off the runtime's memory limit, if there is one, and returns how many it took.
+// The collector does not see mapped blocks, and would let garbage fill their share again.
+func lowerHeapLimit(bytes int64) int64 {
+	heapLimit.Lock()
+	defer heapLimit.Unlock()
+	limit := debug.SetMemoryLimit(-1)
+	if limit == math.MaxInt64 {
+		return 0
+	}
+	bytes = min(bytes, limit)
+	debug.SetMemoryLimit(limit - bytes)
+	return bytes
 }
