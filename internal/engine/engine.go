@@ -5,9 +5,10 @@
 // flatten*.go), sliced to what can affect the answer (slice.go) and compiled to
 // closures (compile*.go), which run on a backtracking machine (machine.go).
 // A local obligation is a depth-first walk in which a cell gets a value only
-// when it is read (local.go, premise.go, checkpoint.go). A search is breadth
-// first over packed states (search.go, expand.go, spent.go, table.go), and liveness
-// is then decided on its graph (liveness.go, lasso.go).
+// when it is read (local.go, premise.go, checkpoint.go). A long walk takes turns
+// with a solver, which looks at all its paths at once (shortcut.go, formula*.go, term.go, lead.go).
+// A search is breadth first over packed states (search.go, expand.go, spent.go, table.go),
+// and liveness is then decided on its graph (liveness.go, lasso.go).
 package engine
 
 import (

@@ -20,7 +20,9 @@ type formula struct {
 
 	sensible sat.Lit   // each input has exactly one value
 	matching *attempts // the innermost Exists, if any
-	missing  outgrown  // what the layout lacks room for
+	ends     outcomes  // of the obligation's body
+	states   []anyState
+	missing  outgrown // what the layout lacks room for
 }
 
 // beyondCircuits unwinds the making of a formula for a program that has none.
@@ -32,20 +34,27 @@ type flow struct {
 	slots []*term
 }
 
+// anyState is the inputs for the cells of one state: that at the start, or after a Havoc.
+type anyState struct {
+	havoc int // its instruction, or -1
+	cells []*term
+}
+
 // outcomes tells which runs end in each way that matters.
 type outcomes struct{ fails, cuts, accepts sat.Lit }
 
 // newFormula panics with outgrown if a run may store a key that has no cell.
-func newFormula(l *layout, a *account, local *obligation.Local, circuit *sat.Circuit) outcomes {
+func newFormula(l *layout, a *account, local *obligation.Local, circuit *sat.Circuit) *formula {
 	f := &formula{terms: terms{circuit}, layout: l, account: a, invariants: local.Premises, claims: map[*ir.Func]*program{}, sensible: sat.True}
 	body := compile(l, a, nil, local.Body, false)
 	start := flow{sat.True, slices.Repeat([]*term{fixed(0)}, body.slots)}
-	f.havoc(&start, nil)
+	f.havoc(-1, &start, nil)
 	ends := f.run(body, 0, start)
 	if f.missing != nil {
 		panic(f.missing)
 	}
-	return outcomes{fails: f.And(f.sensible, ends.fails), cuts: f.And(f.sensible, ends.cuts)}
+	f.ends = outcomes{fails: f.And(f.sensible, ends.fails), cuts: f.And(f.sensible, ends.cuts)}
+	return f
 }
 
 // run follows all paths from an instruction. Every jump goes forwards, so the
@@ -125,7 +134,7 @@ func (f *formula) step(p *program, in *instr, runs *flow) {
 		fact := knownFact{&learntFact{in.stmt.(*ir.Learn).Claim, args[1:]}, sat.True}
 		runs.slots[in.slots[0]] = &term{facts: append(slices.Clip(f.resolve(args[0]).facts), fact)}
 	case in.op == opHavoc && f.matching == nil:
-		f.havoc(runs, f.resolve(f.values(in.args, *runs)[0]).facts)
+		f.havoc(slices.Index(p.instrs, in), runs, f.resolve(f.values(in.args, *runs)[0]).facts)
 	default:
 		panic(beyondCircuits("it has a loop, or an instruction of a search"))
 	}
@@ -185,7 +194,7 @@ func (f *formula) cover(in *instr, runs flow) {
 
 // havoc gives the runs any state that meets the invariants and the facts.
 // It assumes an invariant for arguments in the window only, as the walk does before its layout grows.
-func (f *formula) havoc(runs *flow, facts []knownFact) {
+func (f *formula) havoc(pc int, runs *flow, facts []knownFact) {
 	l := f.layout
 	for i, part := range l.stateLeaves() {
 		if runs.slots[firstStateSlot+i] = fixed(0); !part.outside {
@@ -193,6 +202,7 @@ func (f *formula) havoc(runs *flow, facts []knownFact) {
 		}
 	}
 	state, legal := runs.slots[:l.stateEnd()], sat.True
+	f.states = append(f.states, anyState{pc, slices.Clone(state[firstStateSlot:])})
 	for _, invariant := range f.invariants {
 		tuple := paramTuple(invariant)
 		for args := range l.world.Scope.Values(tuple) {

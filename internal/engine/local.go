@@ -27,6 +27,8 @@ type walk struct {
 	// eager tries the premises' solutions one by one. A loop that follows cells of
 	// the state, such as a table of links, has far more paths through illegal states.
 	eager bool
+	// lead, if set, has the only state to try at the start (-1) and after each Havoc.
+	lead map[int][]int64
 }
 
 type segment struct {
@@ -100,6 +102,10 @@ func (w *walk) explore(index int, oneWay bool, result *obligation.Result) {
 		pc = start.havoc.next
 	}
 	w.premises.assume(w.facts.sets[start.facts])
+	if w.lead != nil {
+		w.followFrom(w.lead[slices.Index(w.program.instrs, start.havoc)], func() { w.follow(index, pc, oneWay, result) })
+		return
+	}
 	if index == 0 {
 		w.eager = w.eager && w.premises.hasFewSolutions()
 	}

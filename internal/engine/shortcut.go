@@ -10,24 +10,31 @@ import (
 // shortcut takes turns with a long walk, and tries to rule out all its cases at
 // once: it asks a solver whether the obligation's formula lets any run fail.
 //
-// It only ever shows that an obligation holds. If a run may fail, or there is no
-// formula, the walk goes on alone, so counterexamples are always the walk's.
+// If a run may fail, or there is no formula, the walk goes on alone. Should it
+// stay long without finding that run, the solver tells a second walk where to look (lead.go).
 // Turns are measured in steps, so who finishes first never depends on a clock.
 type shortcut struct {
 	local   *obligation.Local
 	account *account
 
-	turns, retryAt int
-	dropped        bool
-	circuit        *sat.Circuit
-	ends           outcomes
-	solver         *sat.Solver
-	learnt         int // bytes reserved for the solver's clauses
+	turns, restsUntil int
+	dropped           bool
+	formula           *formula
+	solver            *sat.Solver
+	learnt            int // bytes reserved for the solver's clauses
 
-	mayFail bool
-	holds   bool  // no run fails; what is left is to see whether one is cut
-	cases   int64 // the sets of cases that solvers have ruled out
+	asking question
+	cases  int64 // the sets of cases that solvers have ruled out
 }
+
+// question is what the solver is working on.
+type question int
+
+const (
+	whetherItFails question = iota
+	whetherItIsCut          // no run fails
+	whereItFails
+)
 
 const (
 	// firstTurn leaves small obligations to the walk. Each turn follows pollEvery of its paths.
@@ -37,16 +44,18 @@ const (
 	solvingPerTurn  = 1 << 17
 	// After so many turns the solver gets an eighth of that, so that it costs a very long walk little.
 	eagerTurns = 1 << 9
+	// The walk has so many turns to find a failure by itself.
+	patientTurns = 1 << 6
 
 	maxBuilding = 1 << 22
 	maxRooms    = 16  // how often the formula's layout may grow
 	gateBytes   = 256 // a gate with its clauses
 )
 
-// turn does one share of the work. It reports whether the obligation is now known to
-// hold, and then adds to the result of the walk so far.
+// turn does one share of the work. It reports whether the obligation is now
+// decided, and then adds to the result of the walk so far.
 func (s *shortcut) turn(result *obligation.Result) (done bool) {
-	if s.turns++; s.dropped || s.turns < max(firstTurn, s.retryAt) {
+	if s.turns++; s.dropped || s.turns < max(firstTurn, s.restsUntil) {
 		return false
 	}
 	defer func() {
@@ -57,19 +66,24 @@ func (s *shortcut) turn(result *obligation.Result) (done bool) {
 			s.drop()
 		case tooLarge:
 			s.account.close()
-			s.retryAt, s.dropped = 4*s.turns, s.turns*buildingPerTurn >= maxBuilding
+			s.restsUntil, s.dropped = 4*s.turns, s.turns*buildingPerTurn >= maxBuilding
 		default:
 			panic(stop)
 		}
 	}()
-	if s.circuit == nil {
+	if s.formula == nil {
 		s.build(min(s.turns*buildingPerTurn, maxBuilding))
 	}
 	work := int64(solvingPerTurn)
 	if s.turns > eagerTurns {
 		work /= 8
 	}
-	return s.solve(work, result)
+	answer := s.solver.Run(work)
+	if bytes := 16 * s.solver.Learnt(); bytes > s.learnt {
+		s.account.reserve(bytes - s.learnt)
+		s.learnt = bytes
+	}
+	return answer != sat.Unknown && s.answered(answer, result)
 }
 
 func (s *shortcut) drop() {
@@ -97,12 +111,13 @@ func (s *shortcut) build(steps int) {
 	for range maxRooms {
 		s.account.close()
 		s.account.reserve(steps * stepBytes)
-		circuit := sat.NewCircuit(spend)
-		missing := outgrows(func() { s.ends = newFormula(newLayout(world, wide, covered), s.account, s.local, circuit) })
+		missing := outgrows(func() {
+			s.formula = newFormula(newLayout(world, wide, covered), s.account, s.local, sat.NewCircuit(spend))
+		})
 		if missing == nil {
 			s.account.close()
-			s.account.reserve(circuit.Size() * gateBytes)
-			s.circuit, s.solver = circuit, circuit.Solver(s.ends.fails)
+			s.account.reserve(s.formula.Size() * gateBytes)
+			s.solver = s.formula.Solver(s.formula.ends.fails)
 			return
 		}
 		missing.addTo(wide, covered)
@@ -127,25 +142,21 @@ func outgrows(try func()) (missing outgrown) {
 	return nil
 }
 
-func (s *shortcut) solve(work int64, result *obligation.Result) (done bool) {
-	answer := s.solver.Run(work)
-	if bytes := 16 * s.solver.Learnt(); bytes > s.learnt {
-		s.account.reserve(bytes - s.learnt)
-		s.learnt = bytes
-	}
+// answered moves on to the next question, if there is one.
+func (s *shortcut) answered(answer sat.Answer, result *obligation.Result) (done bool) {
+	s.cases += s.solver.Conflicts()
 	switch {
-	case answer == sat.Unknown:
+	case s.asking == whereItFails:
+		defer s.drop()
+		return s.formula.followLead(s.solver, s.local, result)
+	case s.asking == whetherItFails && answer == sat.Possible:
+		s.asking, s.solver, s.restsUntil = whereItFails, s.formula.Solver(s.formula.ends.fails, s.formula.wishes()...), patientTurns
 		return false
-	case answer == sat.Possible && !s.holds:
-		s.drop()
-		s.mayFail = true
+	case s.asking == whetherItFails && result.Cuts == 0:
+		s.asking, s.solver = whetherItIsCut, s.formula.Solver(s.formula.ends.cuts)
 		return false
 	case answer == sat.Possible:
 		result.Cuts = max(result.Cuts, 1)
-	}
-	if s.cases += s.solver.Conflicts(); !s.holds && result.Cuts == 0 {
-		s.holds, s.solver = true, s.circuit.Solver(s.ends.cuts)
-		return s.solve(work, result)
 	}
 	result.Verdict, result.Cases = obligation.Holds, result.Cases+s.cases
 	return true

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/movercheck/movercheck/internal/engine"
+	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/front"
 	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/program"
@@ -63,6 +64,11 @@ func TestShortcutAgreesWithWalkOnProofs(t *testing.T) {
 			solved := engine.DecideByShortcut(budget(t, 1), o.Local)
 			if counts[solved.Verdict]++; solved.Verdict == obligation.Undecided {
 				continue
+			}
+			if solved.Witness != nil {
+				if _, err := eval.ReplayLocal(o.Local, solved.Witness); err != nil {
+					t.Errorf("%s: %s %v %s: %v", path, o.Rule, o.Subjects, o.Detail, err)
+				}
 			}
 			if walked := engine.DecideByWalk(budget(t, 1), o.Local); solved.Verdict != walked.Verdict {
 				t.Errorf("%s: %s %v %s: the shortcut gives %s, the walk %s", path, o.Rule, o.Subjects, o.Detail, solved.Verdict, walked.Verdict)

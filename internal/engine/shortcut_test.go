@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/movercheck/movercheck/internal/engine"
+	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
 )
@@ -54,6 +55,11 @@ func TestShortcutAgreesWithWalk(t *testing.T) {
 		if counts[solved.Verdict]++; solved.Verdict != obligation.Undecided && solved.Verdict != walked.Verdict {
 			t.Fatalf("seed %d: the shortcut gives %s, the walk %s %s", seed, solved.Verdict, walked.Verdict, walked.Reason)
 		}
+		if solved.Witness != nil {
+			if _, err := eval.ReplayLocal(local, solved.Witness); err != nil {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+		}
 		// The walk also counts cuts from states that break the premises.
 		if solved.Cuts > 0 && walked.Cuts == 0 {
 			t.Fatalf("seed %d: only the shortcut finds a cut", seed)
@@ -95,12 +101,18 @@ func TestShortcutReportsACutThatTheWalkHasNotMet(t *testing.T) {
 	}
 }
 
-func TestLateFailureOutlivesTheShortcut(t *testing.T) {
-	local := manyCells(9, 0)
-	first := ir.Read(local.Fields[0])
-	local.Body = append(local.Body, &ir.Assert{Cond: ir.Eq(first, ir.ZeroOf(first.Type()))})
-	walked, raced := engine.DecideByWalk(budget(t, 1), local), engine.DecideLocal(budget(t, 1), local)
-	if raced.Verdict != obligation.Refuted || raced.Cases < 1<<16 || !reflect.DeepEqual(raced, walked) {
-		t.Errorf("got %+v, want the walk's %+v", raced, walked)
+func TestLateFailureIsFoundAsTheWalkWouldFindIt(t *testing.T) {
+	failing := func(cells int) *obligation.Local {
+		local := manyCells(cells, 0)
+		first := ir.Read(local.Fields[0])
+		local.Body = append(local.Body, &ir.Assert{Cond: ir.Eq(first, ir.ZeroOf(first.Type()))})
+		return local
 	}
+	for _, cells := range []int{9, 11} {
+		walked, raced := engine.DecideByWalk(budget(t, 1), failing(cells)), engine.DecideLocal(budget(t, 1), failing(cells))
+		if led := raced.Cases < walked.Cases; led != (cells == 11) || !reflect.DeepEqual(raced.Witness, walked.Witness) {
+			t.Errorf("%d cells: got %+v, and the walk %+v", cells, raced, walked)
+		}
+	}
+	checkLocal(t, 0, failing(40), true)
 }

@@ -2,18 +2,26 @@ package sat
 
 import "slices"
 
-// Solver starts to look for inputs that make root true.
-func (c *Circuit) Solver(root Lit) *Solver {
-	clauses, variables := c.clauses(root)
-	return newSolver(clauses, variables)
+// Solver starts to look for inputs that make root true. It grants each of the
+// wishes, which are inputs or their negations, unless root and the earlier ones forbid that.
+func (c *Circuit) Solver(root Lit, wishes ...Lit) *Solver {
+	clauses, renamed, variables := c.clauses(root, wishes)
+	s := newSolver(clauses, variables)
+	for _, wish := range wishes {
+		s.wishes = append(s.wishes, renamed[wish.node()]^wish&1)
+	}
+	return s
 }
 
 // clauses is Tseitin's encoding of the gates that root depends on. A gate that
 // only feeds one other gets no variable, but lends it its operands.
-func (c *Circuit) clauses(root Lit) (clauses [][]Lit, variables int) {
+func (c *Circuit) clauses(root Lit, inputs []Lit) (clauses [][]Lit, renamed []Lit, variables int) {
 	const shared = 2
-	uses := make([]uint8, root.node()+1)
+	uses := make([]uint8, len(c.gates))
 	uses[root.node()] = shared
+	for _, input := range inputs {
+		uses[input.node()] = shared
+	}
 	for node := root.node(); node > 0; node-- {
 		if g := c.gates[node]; uses[node] > 0 && g != (gate{}) {
 			for _, operand := range []Lit{g.x, g.y} {
@@ -25,7 +33,7 @@ func (c *Circuit) clauses(root Lit) (clauses [][]Lit, variables int) {
 			}
 		}
 	}
-	renamed := make([]Lit, len(uses))
+	renamed = make([]Lit, len(uses))
 	rename := func(l Lit) Lit { return renamed[l.node()] ^ l&1 }
 	var operands func(to []Lit, g gate) []Lit
 	operands = func(to []Lit, g gate) []Lit {
@@ -58,5 +66,5 @@ func (c *Circuit) clauses(root Lit) (clauses [][]Lit, variables int) {
 		}
 		clauses = append(clauses, ifAll)
 	}
-	return append(clauses, []Lit{rename(root)}), variables
+	return append(clauses, []Lit{rename(root)}), renamed, variables
 }

@@ -83,6 +83,24 @@ func TestAnswersAgreeWithTruthTables(t *testing.T) {
 	}
 }
 
+func TestWishesAreGrantedInOrder(t *testing.T) {
+	for seed := range uint64(50) {
+		c := newCircuit()
+		all := randomTables(c, rand.New(rand.NewPCG(seed, 2)))
+		wishes := []table{all[3], all[0].not(), all[5], all[1].not()}
+		for _, root := range all {
+			s, rows := c.Solver(root.lit, wishes[0].lit, wishes[1].lit, wishes[2].lit, wishes[3].lit), root.rows
+			for i := 0; i < len(wishes) && s.Run(1<<20) == Possible; i++ {
+				if can := rows&wishes[i].rows != 0; can != s.Granted(i) {
+					t.Fatalf("seed %d: wish %d can be granted: %t, but the solver disagrees", seed, i, can)
+				} else if can {
+					rows &= wishes[i].rows
+				}
+			}
+		}
+	}
+}
+
 // pigeons is true if each pigeon has a hole to itself.
 func pigeons(c *Circuit, count, holes int) Lit {
 	root, taken := True, make([]Lit, holes)

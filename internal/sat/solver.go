@@ -23,6 +23,8 @@ type Solver struct {
 	levels   []int // where in the trail each decision stands
 	followed int   // how much of the trail has been propagated
 	order    order
+	wishes   []Lit
+	wished   int // how many of them have a value
 
 	learning
 	certifier certifier
@@ -76,6 +78,9 @@ func (s *Solver) Conflicts() int64 { return s.conflicts }
 // Learnt is how many literals the learnt clauses hold.
 func (s *Solver) Learnt() int { return s.literals }
 
+// Granted reports, once the answer is Possible, whether the inputs that were found make a wish true.
+func (s *Solver) Granted(wish int) bool { return s.holds[s.wishes[wish]] }
+
 // Run searches on, for about as long as it takes to look at so many clauses.
 func (s *Solver) Run(work int64) Answer {
 	for s.work -= work; s.answer == Unknown && s.work < 0; {
@@ -112,15 +117,27 @@ func (s *Solver) set(l Lit, reason *clause) {
 }
 
 func (s *Solver) decide() {
+	for ; s.wished < len(s.wishes); s.wished++ {
+		if s.try(s.wishes[s.wished]) {
+			return
+		}
+	}
 	for len(s.order.heap) > 0 {
-		s.work++
-		if l := s.vars[s.order.pop()].last; !s.holds[l] && !s.holds[l.Not()] {
-			s.levels = append(s.levels, len(s.trail))
-			s.set(l, nil)
+		if s.try(s.vars[s.order.pop()].last) {
 			return
 		}
 	}
 	s.answer = Possible
+}
+
+// try makes a literal true, unless it has a value.
+func (s *Solver) try(l Lit) bool {
+	if s.work++; s.holds[l] || s.holds[l.Not()] {
+		return false
+	}
+	s.levels = append(s.levels, len(s.trail))
+	s.set(l, nil)
+	return true
 }
 
 // backtrack undoes all but so many decisions.
@@ -133,7 +150,7 @@ func (s *Solver) backtrack(level int) {
 		s.holds[l] = false
 		s.order.push(l.node())
 	}
-	s.trail, s.levels, s.followed = s.trail[:keep], s.levels[:level], keep
+	s.trail, s.levels, s.followed, s.wished = s.trail[:keep], s.levels[:level], keep, 0
 }
 
 // propagate sets what the trail forces, and returns a clause that has become false, if any.
