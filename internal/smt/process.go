@@ -16,6 +16,9 @@ import (
 
 const preamble = "(set-option :produce-models true)\n(set-logic ALL)\n"
 
+// z3OutOfMemory is the exit status of z3 at its own limit.
+const z3OutOfMemory = 101
+
 // process is a running solver.
 type process struct {
 	solver  *Solver
@@ -40,7 +43,7 @@ func start(s *Solver) (*process, error) {
 	// A child of the solver may outlive it and keep the pipe open.
 	context.AfterFunc(p.ctx, func() { _ = output.Close() })
 	p.command = exec.CommandContext(p.ctx, s.Path, s.arguments()...)
-	p.command.Stdout = theirs
+	p.command.Stdout, p.command.SysProcAttr = theirs, endsWithParent()
 	if p.input, err = p.command.StdinPipe(); err == nil {
 		err = p.command.Start()
 	}
@@ -74,9 +77,13 @@ func (p *process) watchMemory() {
 		pages, _ := strconv.ParseInt(fields[1], 10, 64)
 		growth := pages*int64(os.Getpagesize()) - counted
 		if counted += growth; p.solver.resident.Add(growth) > p.solver.memory && growth > 0 {
-			p.kill(fmt.Errorf("%s needs more than the %d MiB of memory allowed", p.solver.Name, p.solver.memory>>20))
+			p.kill(p.outOfMemory())
 		}
 	}
+}
+
+func (p *process) outOfMemory() error {
+	return p.blame(fmt.Errorf("needs more than the %d MiB of memory allowed", p.solver.memory>>20))
 }
 
 // reset makes the next answers those of a new process.
@@ -87,8 +94,12 @@ func (p *process) reset() {
 }
 
 // check decides a query. If that can be satisfied, it returns the values of some names.
-func (p *process) check(query string, names []string) (values []*big.Int, satisfiable bool, err error) {
-	text := p.pending + "(push 1)\n" + query + "(check-sat)\n"
+func (p *process) check(q *query, names []string) (values []*big.Int, satisfiable bool, err error) {
+	command := "(check-sat)\n"
+	if q.intricate && p.solver.Name == "z3" {
+		command = "(check-sat-using default)\n" // after a push, z3 would not simplify it first
+	}
+	text := p.pending + "(push 1)\n" + q.text + command
 	p.used, p.pending = true, "(pop 1)\n"
 	err = p.exchange(text, func() (err error) {
 		satisfiable, err = readVerdict(p.output)
@@ -126,7 +137,9 @@ func (p *process) exchange(text string, read func() error) error {
 		err = errors.New("stopped without an answer")
 	}
 	p.kill(p.blame(err))
-	<-p.ended
+	if <-p.ended; p.command.ProcessState.ExitCode() == z3OutOfMemory {
+		return p.outOfMemory()
+	}
 	return context.Cause(p.ctx)
 }
 

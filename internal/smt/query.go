@@ -14,16 +14,18 @@ import (
 // where an operator needs them.
 type query struct {
 	*builder
-	formulas []*term
-	atoms    []*term // the applications and existentials, parts first
-	bits     bool
-	ranked   []string
-	text     string // declarations and assertions
+	formulas  []*term
+	atoms     []*term // the applications and existentials, parts first
+	bits      bool
+	intricate bool // it does more with integers than add, subtract and compare
+	ranked    []string
+	text      string // declarations and assertions
 }
 
 func newQuery(b *builder, formulas []*term) *query {
 	terms := subterms(outsideQuantifiers, formulas...)
 	q := &query{builder: b, formulas: formulas, bits: slices.ContainsFunc(terms, needsBits), ranked: slices.Clone(b.texts)}
+	q.intricate = slices.ContainsFunc(terms, isIntricate)
 	var text strings.Builder
 	var levels [][]*term // each needs only the ones before it, so that the lets nest no deeper than the terms
 	level, declared := map[*term]int{}, map[*symbol]bool{}
@@ -66,8 +68,10 @@ func newQuery(b *builder, formulas []*term) *query {
 // script is the query as a file that a solver can run.
 func (q *query) script() string { return preamble + q.text + "(check-sat)\n" }
 
+func isIntricate(t *term) bool { return t.kind == arithmetic && t.op != ir.OpAdd && t.op != ir.OpSub }
+
 func needsBits(t *term) bool {
-	if t.kind != arithmetic || t.op == ir.OpAdd || t.op == ir.OpSub {
+	if !isIntricate(t) {
 		return false
 	}
 	linear := t.op == ir.OpMul || t.op == ir.OpDiv || t.op == ir.OpRem

@@ -44,7 +44,7 @@ func (s *session) satisfy(g *grounding, conditions ...*term) (*model, *query) {
 }
 
 func (s *session) isSatisfiable(q *query) bool {
-	_, satisfiable, err := s.process.check(q.text, nil)
+	_, satisfiable, err := s.process.check(q, nil)
 	if err != nil {
 		panic(giveUp{err})
 	}
@@ -53,7 +53,7 @@ func (s *session) isSatisfiable(q *query) bool {
 
 // ask has the solver decide a query, and checks its model.
 func (s *session) ask(q *query) *model {
-	answers, satisfiable, err := s.process.check(q.text, mapped(q.atoms, q.name))
+	answers, satisfiable, err := s.process.check(q, mapped(q.atoms, q.name))
 	if err != nil {
 		panic(giveUp{err})
 	}

@@ -106,7 +106,8 @@ func (s *Solver) attempt(p *process, problem Problem, answer *Answer, oneQuery b
 			answer.Verdict = obligation.Holds
 			return true
 		}
-		if m.exact.isTrue(overruns) && i+1 < len(lapLimits) {
+		// With nothing unbounded, a long loop is better left to the exhaustive engine.
+		if i+1 < len(lapLimits) && len(answer.Unbounded) > 0 && m.exact.isTrue(overruns) {
 			i++
 			continue
 		}

@@ -1,7 +1,6 @@
 package smt
 
 import (
-	"errors"
 	"maps"
 	"slices"
 
@@ -59,12 +58,15 @@ func (k *shrinker) grant(wishes []*term) {
 }
 
 func (k *shrinker) try(wishes []*term) (possible bool) {
-	if k.tries++; k.tries > maxShrinks || k.count > maxTerms/2 {
+	if k.tries++; k.tries > maxShrinks {
 		return false
 	}
 	defer func() {
-		stop := recover()
-		if reason, ok := stop.(giveUp); stop != nil && (!ok || !errors.Is(reason.error, errNoConvergence)) {
+		switch stop := recover().(type) {
+		case nil:
+		case giveUp, unfit:
+			k.tries = maxShrinks // the model in hand will do
+		default:
 			panic(stop)
 		}
 	}()
