@@ -6,6 +6,7 @@ replace: |
   	Counter, Acc Tally
   	Sent         Serial
   	Received     actions.Set[ID]
+  	Overflowed   bool `mover:"ghost"`
   }
 
   //mover:effect

@@ -11,7 +11,6 @@ replace: |
   func (s *State) Wrapped() bool { return s.Value() == -1<<63 }
 scope:
   Count: [0, 1, 2, 3, 9223372036854775809, 9223372036854775810, 9223372036854775811, 9223372036854775812, 18446744073709551615]
-invariants: [] # TypeOK compares tallies, so it is false once they wrap
 replicated: {operations: 3}
 reduce: false
 sometimes: [Wrapped]

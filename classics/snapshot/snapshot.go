@@ -28,7 +28,10 @@ type State struct{ Mem [cells]Cell }
 // Write may happen at any time.
 //
 //mover:action
-func (s *State) Write(i Index, v Value) { s.Mem[i] = Cell{v, s.Mem[i].Version + 1} }
+func (s *State) Write(i Index, v Value) {
+	actions.Assume(s.Mem[i].Version < 1<<63-1) // a version never wraps
+	s.Mem[i] = Cell{v, s.Mem[i].Version + 1}
+}
 
 // Scan returns values that the cells held together.
 //

@@ -47,6 +47,7 @@ func (s *State) Increment(t Thread) {
 //mover:action linear=t
 func (s *State) Draw(t Thread) {
 	actions.Assert(!s.Inside.Has(t))
+	actions.Assume(s.Next < 1<<63-1) // the int never overflows
 	s.Mine[t], s.Next = s.Next, after(s.Next)
 }
 

@@ -1,7 +1,9 @@
 package lww
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 	"time"
@@ -26,10 +28,7 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 		for i := range 100 {
 			r, what := random.IntN(3), fmt.Sprintf("seed %d, step %d", seed, i)
 			if i == 0 || random.IntN(2) == 0 {
-				inStep(t, func(step *service.Step) error {
-					got[r].assign(step, Replica(r), Value(what))
-					return nil
-				})
+				inStep(t, func(step *service.Step) error { return got[r].assign(step, Replica(r), Value(what)) })
 				want[r].Assign(model.Replica(r), model.Value(what))
 			} else {
 				old := random.IntN(len(sent))
@@ -47,8 +46,20 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 func TestWriteIsStampedWithTheClock(t *testing.T) {
 	inStep(t, func(step *service.Step) error {
 		var s state
-		s.assign(step, 2, "v")
+		must(t, s.assign(step, 2, "v"))
 		alike(t, "the stamp", s.Payload.Stamp, model.Stamp{Time: model.Time(step.Now()), Replica: 2})
+		return nil
+	})
+}
+
+func TestTimeNeverWraps(t *testing.T) {
+	inStep(t, func(step *service.Step) error {
+		var s state
+		s.Payload.Stamp.Time = math.MaxUint64 - 1
+		must(t, s.assign(step, 1, "last"))
+		if err := s.assign(step, 1, "lost"); !errors.Is(err, service.ErrBlocked) || s.get() != "last" {
+			t.Errorf("a write after the last time gives %v, and leaves %+v", err, s)
+		}
 		return nil
 	})
 }

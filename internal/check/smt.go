@@ -107,15 +107,11 @@ func (p *pool) solveLocal(t *task, local *obligation.Local) (finding, error) {
 		return finding{}, err
 	}
 	o := t.Obligation
-	o.Local = answer.Replay
+	o.Local = local
+	if answer.Verdict == obligation.Refuted {
+		o = o.In(answer.Scope)
+	}
 	found, err := replayed(smtEngine, &o, answer.Result)
-	if err != nil && len(solved.Unbounded) > 0 {
-		// The evaluator tries only some values of an unbounded type, and may lack the one that a choice needs.
-		found, err = finding{engine: smtEngine, Result: obligation.Result{Verdict: obligation.Undecided, Reason: solver.Name + " found a failing case that could not be replayed"}}, nil
-	}
-	if found.Verdict == obligation.Refuted && p.ctx.Err() == nil {
-		t.Local = answer.Replay // whoever repeats the witness needs it
-	}
 	found.solved, found.hint = solved, "Raise --timeout or --memory, try the other --solver, or check it in its windows with --engine exhaustive."
 	return found, err
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/movercheck/movercheck/internal/obligation"
 )
 
 // Solved is what an obligation was decided for, when a solver was asked for.
@@ -18,12 +20,12 @@ type Solved struct {
 // namedInSummary is the most obligations that one line of the summary names.
 const namedInSummary = 3
 
-// solved groups the obligations by what they cover.
+// solved groups the obligations that hold by what they cover.
 func (p *page) solved(proof *Proof) {
 	var coverages []string
 	ids, labels := map[string][]string{}, map[string]string{}
 	for _, o := range proof.Obligations {
-		if o.Solved == nil {
+		if o.Solved == nil || o.Verdict != obligation.Holds {
 			continue
 		}
 		coverage := o.Solved.describe()
@@ -34,7 +36,7 @@ func (p *page) solved(proof *Proof) {
 	}
 	slices.SortStableFunc(coverages, func(a, b string) int { return len(ids[b]) - len(ids[a]) })
 	for i, coverage := range coverages {
-		text := plural(len(ids[coverage]), "obligation") + " " + coverage
+		text := fmt.Sprintf("%d shown %s", len(ids[coverage]), coverage)
 		if named := ids[coverage]; i > 0 || !strings.HasPrefix(coverage, "for every") {
 			if len(named) > namedInSummary {
 				named = append(named[:namedInSummary:namedInSummary], fmt.Sprintf("%d more", len(named)-namedInSummary))

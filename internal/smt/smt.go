@@ -35,9 +35,9 @@ type Answer struct {
 	Unbounded map[*ir.Type]bool // the problem's, without those that were narrowed
 	// Unfit, if set, says why the obligation has no formula. It is then undecided.
 	Unfit string
-	// Replay is the obligation on which to repeat the witness: its windows take in that run's values.
-	Replay *obligation.Local
-	Query  string // in SMT-LIB: the one that settled the verdict, or else the first
+	// Scope is where to repeat the witness: the obligation's own, with any values that the run needs beyond it.
+	Scope ir.Scope
+	Query string // in SMT-LIB: the one that settled the verdict, or else the first
 }
 
 // An attempt unwinds by panicking with one of these.
@@ -118,7 +118,7 @@ func (s *Solver) attempt(p *process, problem Problem, answer *Answer, oneQuery b
 			}
 			answer.Query = q.script()
 		}
-		answer.Witness, answer.Replay = e.witness(session.shrink(g, m, problem))
+		answer.Witness, answer.Scope = e.replayable(session.shrink(g, m, problem))
 		answer.Verdict = obligation.Refuted
 		return true
 	}

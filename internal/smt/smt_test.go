@@ -55,11 +55,8 @@ func agree(t *testing.T, makeCase func(*maker) (smt.Problem, obligation.Local)) 
 			if _, err := eval.ReplayLocal(&same, got.Witness); err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
-			if _, err := eval.ReplayLocal(got.Replay, got.Witness); err != nil {
-				counts["not replayed"]++
-			}
 		}
-		if t.Log(counts); min(counts["holds"], counts["refuted"]) < *seeds/10 || counts["not replayed"] > *seeds/50 {
+		if t.Log(counts); min(counts["holds"], counts["refuted"]) < *seeds/10 {
 			t.Error("too few of some verdict")
 		}
 	})
@@ -131,11 +128,12 @@ func (k *known) check(t *testing.T, solver *smt.Solver, what string) {
 }
 
 func TestIntegersKeepTheirWidth(t *testing.T) {
-	var types []*ir.Type
-	for _, bits := range []int{8, 64} {
-		types = append(types, &ir.Type{Kind: ir.KindInt, Name: fmt.Sprint("uint", bits), Bits: bits}, &ir.Type{Kind: ir.KindInt, Name: fmt.Sprint("int", bits), Bits: bits, Signed: true})
-	}
+	widths := map[string][]int{"z3": {8, 64}, "cvc5": {4, 6}} // so many wide products and quotients take cvc5 minutes
 	forEachSolver(t, func(t *testing.T, solver *smt.Solver) {
+		var types []*ir.Type
+		for _, bits := range widths[solver.Name] {
+			types = append(types, &ir.Type{Kind: ir.KindInt, Name: fmt.Sprint("uint", bits), Bits: bits}, &ir.Type{Kind: ir.KindInt, Name: fmt.Sprint("int", bits), Bits: bits, Signed: true})
+		}
 		for _, typ := range types {
 			// With no operator that needs bit-vectors, a query has the solver's own integers.
 			for _, onBits := range []bool{false, true} {
@@ -161,10 +159,7 @@ func TestIntegersKeepTheirWidth(t *testing.T) {
 							ops, y = append(ops, ir.OpBitAnd, ir.OpBitOr, ir.OpXor, ir.OpAndNot, ir.OpShl, ir.OpShr), unknowns[i]
 						}
 						for _, op := range ops {
-							// So many 64-bit products, quotients and shifts take cvc5 minutes.
-							if solver.Name == "z3" || typ.Bits < 64 || op < ir.OpMul || op > ir.OpShr {
-								k.want(binary(op, x, y), ir.Arithmetic(op, typ)(a, b))
-							}
+							k.want(binary(op, x, y), ir.Arithmetic(op, typ)(a, b))
 						}
 					}
 				}

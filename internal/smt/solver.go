@@ -31,7 +31,7 @@ func Find(name string) (Program, error) {
 			return Program{name, path}, nil
 		}
 	}
-	return Program{}, fmt.Errorf("the SMT engine needs %s on PATH; install it, as with `apt install %s` or `brew install z3`, or use another --engine",
+	return Program{}, fmt.Errorf("the SMT engine needs %s on PATH; install it, as with `apt install %s`, or use another --engine",
 		strings.Join(wanted, " or "), wanted[0])
 }
 

@@ -1,9 +1,11 @@
 package smt
 
 import (
+	"errors"
 	"maps"
 	"slices"
 
+	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
 )
@@ -77,14 +79,13 @@ func (k *shrinker) try(wishes []*term) (possible bool) {
 	return m != nil
 }
 
-// witness reads a failing run from a model. The reference evaluator ranges over
-// windows, so it also returns the obligation with those widened to the run's values.
-func (e *encoder) witness(m *model) (*obligation.Witness, *obligation.Local) {
-	wide := *e.Local
-	wide.Scope = maps.Clone(e.Scope)
+// replayable reads a failing run from a model, and finds a scope in which the
+// reference evaluator, which ranges over windows, can repeat it.
+func (e *encoder) replayable(m *model) (*obligation.Witness, ir.Scope) {
+	scope := maps.Clone(e.Scope)
 	admit := func(t *ir.Type, v ir.Value) {
 		if e.isUnbounded(t) {
-			wide.Scope[t] = wide.Scope[t].With(v)
+			scope[t] = scope[t].With(v)
 		}
 	}
 	happened := func(events []event) (all [][]ir.Value) {
@@ -100,6 +101,11 @@ func (e *encoder) witness(m *model) (*obligation.Witness, *obligation.Local) {
 		return all
 	}
 	w := &obligation.Witness{States: happened(e.states), Moves: []obligation.Move{{Thread: -1, Choices: slices.Concat(happened(e.choices)...)}}}
+	// With nothing unbounded the evaluator has no excuse, so a disagreement is left to come out as a fault.
+	if !slices.ContainsFunc(slices.Collect(maps.Keys(e.Unbounded)), e.isUnbounded) || e.replays(w, scope) {
+		return w, scope
+	}
+	// A choice inside an Exists may need a value that the run itself has not.
 	for _, t := range e.solutions {
 		if len(t.free) == 0 {
 			admit(t.typ, m.exact.of(t).value)
@@ -108,5 +114,17 @@ func (e *encoder) witness(m *model) (*obligation.Witness, *obligation.Local) {
 	for _, t := range m.met() {
 		admit(t.typ, t.value)
 	}
-	return w, &wide
+	if !e.replays(w, scope) {
+		panic(giveUp{errors.New("the solver found a failing case, but it could not be replayed")})
+	}
+	return w, scope
+}
+
+func (e *encoder) replays(w *obligation.Witness, scope ir.Scope) (ok bool) {
+	// A run that takes another path may ask for a choice that the witness lacks, or get one of another type.
+	defer func() { ok = recover() == nil && ok }()
+	local := *e.Local
+	local.Scope = scope
+	_, err := eval.ReplayLocal(&local, w)
+	return err == nil
 }

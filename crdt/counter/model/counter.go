@@ -37,7 +37,8 @@ type State struct {
 	Acc     Tally  // its own operations that it has not sent
 	Sent    Serial // its last batch
 
-	Received actions.Set[ID] `mover:"ghost"`
+	Received   actions.Set[ID] `mover:"ghost"`
+	Overflowed bool            `mover:"ghost"` // a count of Counter has wrapped
 }
 
 // Inc adds one.
@@ -46,6 +47,7 @@ type State struct {
 func (s *State) Inc() {
 	s.Counter.Ups++
 	s.Acc.Ups++
+	s.Overflowed = s.Overflowed || s.Counter.Ups == 0
 }
 
 // Dec takes one away.
@@ -54,6 +56,7 @@ func (s *State) Inc() {
 func (s *State) Dec() {
 	s.Counter.Downs++
 	s.Acc.Downs++
+	s.Overflowed = s.Overflowed || s.Counter.Downs == 0
 }
 
 // Send broadcasts what has gathered.
@@ -79,6 +82,7 @@ func (s *State) Receive(batch Batch) {
 func (s *State) count(t Tally) {
 	s.Counter.Ups += t.Ups
 	s.Counter.Downs += t.Downs
+	s.Overflowed = s.Overflowed || s.Counter.Ups < t.Ups || s.Counter.Downs < t.Downs
 }
 
 // Value is the increments less the decrements.
@@ -86,8 +90,10 @@ func (s *State) count(t Tally) {
 //mover:query
 func (s *State) Value() int64 { return int64(s.Counter.Ups - s.Counter.Downs) }
 
-// TypeOK is an invariant until a count wraps: what is still to be sent has been counted here.
-func (s *State) TypeOK() bool { return s.Acc.Ups <= s.Counter.Ups && s.Acc.Downs <= s.Counter.Downs }
+// TypeOK is an invariant: what is still to be sent has been counted here, as the tallies show until one wraps.
+func (s *State) TypeOK() bool {
+	return s.Overflowed || s.Acc.Ups <= s.Counter.Ups && s.Acc.Downs <= s.Counter.Downs
+}
 
 // initial is the value that the counter starts at.
 const initial int64 = 0

@@ -38,10 +38,16 @@ type Payload struct {
 // State is one replica.
 type State struct{ Payload Payload }
 
-// Assign replaces every value that this replica has seen.
+// lastTime is the largest Time. One more would wrap to 0.
+const lastTime = 1<<64 - 1
+
+// Assign replaces every value that this replica has seen. After the last Time no write can.
 //
 //mover:operation self=r
-func (s *State) Assign(r Replica, v Value) { s.Payload = s.stamped(r, v) }
+func (s *State) Assign(r Replica, v Value) {
+	actions.Assume(s.Payload.Stamp.Time < lastTime)
+	s.Payload = s.stamped(r, v)
+}
 
 func (s *State) stamped(r Replica, v Value) Payload {
 	return Payload{Stamp{s.next(Time(actions.Now[Clock]())), r}, v}

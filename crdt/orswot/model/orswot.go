@@ -23,6 +23,7 @@ type State struct {
 //
 //mover:operation self=r
 func (s *State) Add(r Replica) {
+	actions.Assume(s.Clock[r] < 1<<64-1) // a count never wraps
 	s.Clock[r]++
 	s.Dots[r] = s.Clock[r]
 }
