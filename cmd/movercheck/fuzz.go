@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +13,9 @@ import (
 )
 
 func init() { extensions = append(extensions, addFuzzFlags) }
+
+// fuzzGCPercent collects less often than by default, since random cases make much garbage and keep little. --memory still holds.
+const fuzzGCPercent = 800
 
 func addFuzzFlags(_ context.Context, s *session, root *cobra.Command) {
 	flags, options := root.Flags(), &s.options.Fuzz
@@ -29,6 +34,8 @@ func addFuzzFlags(_ context.Context, s *session, root *cobra.Command) {
 			return errors.New("--fuzz-cases must be positive")
 		case flags.Changed("fuzz-time") && options.Time <= 0:
 			return errors.New("--fuzz-time must be positive, such as 500ms")
+		case s.engine.chosen == "fuzz" && os.Getenv("GOGC") == "":
+			debug.SetGCPercent(fuzzGCPercent)
 		}
 		return nil
 	})

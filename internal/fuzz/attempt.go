@@ -19,7 +19,7 @@ const fewValues = 12
 // attempt makes one random run from pc. Where that has to wait it takes back a recent choice, and gives up
 // after so many tries in a row that get no further. It treats the endings that it avoids like a wait.
 func (f *fuzzer) attempt(pc, patience int, avoids ...int) int {
-	var forks []fork
+	forks := make([]fork, 0, 8)
 	for misses, furthest := 0, 0; ; {
 		end := blocked
 		if pc >= 0 {
@@ -127,7 +127,7 @@ func (f *fuzzer) follow(pc int, picks []pick, later []segment) int {
 		case choosing:
 			site := f.code[f.pc].stmt.(*ir.Choose)
 			var v ir.Value
-			if i := slices.IndexFunc(picks, func(p pick) bool { return p.site == site }); i >= 0 {
+			if i := nextPick(picks, site); i >= 0 {
 				v, picks = picks[i].value, picks[i+1:]
 			} else {
 				v = f.plainest(site.Var.Type)
@@ -149,6 +149,14 @@ func (f *fuzzer) follow(pc int, picks []pick, later []segment) int {
 		}
 	}
 	return blocked
+}
+
+// nextPick finds a pick that was made at a site, or else at one like it, such as in a client's next call.
+func nextPick(picks []pick, site *ir.Choose) int {
+	if i := slices.IndexFunc(picks, func(p pick) bool { return p.site == site }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(picks, func(p pick) bool { return p.site.Var.Name == site.Var.Name && p.site.Var.Type == site.Var.Type })
 }
 
 func (m *machine) satisfiesEach(facts []call) bool {

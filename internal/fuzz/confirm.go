@@ -2,6 +2,7 @@ package fuzz
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/movercheck/movercheck/internal/ir"
@@ -104,6 +105,17 @@ func (f *fuzzer) confirm(p proven) bool {
 	}
 	// The rest of a large window may hold a match.
 	return f.failsIn(wider, p.trial) && (!thinned || f.replayIn(whole, p.trial) != nil)
+}
+
+// fitsWindows reports whether a scope only thins out large windows, and the very same run fails in the whole of them.
+func (f *fuzzer) fitsWindows(p proven) bool {
+	for _, t := range p.left {
+		if slices.ContainsFunc(valuesIn(p.scope[t]), func(v ir.Value) bool { return !f.windows[t].Has(v) }) {
+			return false
+		}
+	}
+	again := f.replayIn(f.windows, p.trial)
+	return again != nil && reflect.DeepEqual(again.witness(), p.witness()) && f.subject.isReal(again)
 }
 
 func (f *fuzzer) failsIn(scope ir.Scope, t *trial) bool {

@@ -52,7 +52,7 @@ func (f *fuzzer) inventMap(t *ir.Type) ir.Value {
 	case count <= fewKeys:
 		keys = f.someKeys(t.Key, f.random.Intn(count+1))
 	case f.bulk > 0 && f.oneIn(2):
-		keys = f.someKeys(t.Key, min(count, f.bulk-f.random.Intn(4)))
+		keys = f.someKeys(t.Key, min(count, f.bulk+f.random.Intn(3)-1))
 	case count <= maxItems && f.oneIn(8):
 		keys = f.someKeys(t.Key, f.random.Intn(count+1))
 	default:

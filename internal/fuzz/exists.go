@@ -78,6 +78,7 @@ func (m *machine) explore(pc int, among *choices, wanted func(end int) bool) int
 	}
 	at, before, end := m.pc, m.record, blocked
 	try := func(v ir.Value) bool {
+		m.fuel -= len(v.Items)
 		if end = m.explore(m.take(at, v), among, wanted); end == blocked {
 			m.undo(&before)
 		}
@@ -161,7 +162,10 @@ func (c *choices) enumerate(t *ir.Type, try func(ir.Value) bool) bool {
 		})
 	case ir.KindMap:
 		keys, listed := c.all(t.Key)
-		return listed && c.tuples(t, len(keys), func(items []ir.Value) bool { return try(mapOf(t, keys, items)) })
+		return listed && c.tuples(t, len(keys), func(items []ir.Value) bool {
+			c.fuel -= len(keys)
+			return try(mapOf(t, keys, items))
+		})
 	default:
 		return eachIn(c.domain(t), try)
 	}
@@ -183,7 +187,6 @@ func (c *choices) tuples(t *ir.Type, n int, try func([]ir.Value) bool) bool {
 	var from func(i int) bool
 	from = func(i int) bool {
 		if i == n {
-			c.fuel -= n
 			return try(slices.Clone(items))
 		}
 		return c.enumerate(itemType(t, i), func(v ir.Value) bool {

@@ -99,7 +99,9 @@ const (
 )
 
 func newFuzzer(world obligation.World, funcs []*ir.Func, widen bool) *fuzzer {
-	return &fuzzer{machine: newMachine(world.Fields), survey: newSurvey(world, funcs, widen)}
+	f := &fuzzer{machine: newMachine(world.Fields), survey: newSurvey(world, funcs, widen)}
+	f.newGenerator()
+	return f
 }
 
 func (f *fuzzer) refuel(fuel int) {
@@ -125,7 +127,7 @@ func Decide(ctx context.Context, o *obligation.Obligation, options Options) Resu
 		}
 	}
 	for round, cases := range options.rounds {
-		f.seed(hash(options.Seed).text(options.Name).word(round))
+		f.random.Seed(int64(hash(0).word(int64(options.Seed)).text(options.Name).word(round)))
 		before := result.Cases
 		if f.round(ctx, cases, &result); options.Progress != nil {
 			options.Progress(result.Cases - before)
@@ -187,7 +189,7 @@ func (f *fuzzer) round(ctx context.Context, cases int64, result *Result) {
 
 func (f *fuzzer) refute(p proven, result *Result) {
 	result.Verdict, result.Witness = obligation.Refuted, p.witness()
-	if result.Met++; len(p.left) > 0 {
+	if result.Met++; len(p.left) > 0 && !f.fitsWindows(p) {
 		result.Scope = p.scope
 	}
 }

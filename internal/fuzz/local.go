@@ -72,18 +72,18 @@ func (l *local) replay(t *trial) *trial {
 // isReal reports whether each state of a trial is allowed and meets the premises. Their
 // parameters range over the scope, and over the keys outside it that the trial asks about.
 func (l *local) isReal(t *trial) bool {
-	ranges := &machine{scope: maps.Clone(l.scope), lists: map[*ir.Type][]ir.Value{}}
+	ranges := maps.Clone(l.scope)
 	for _, p := range t.moves[0].picks {
 		ir.Scalars(p.site.Var.Type, p.value, func(part *ir.Type, v ir.Value) {
-			if domain := ranges.scope[part]; p.site.Range == ir.Keys && 0 < domain.Count && domain.Count < maxListed {
-				ranges.scope[part] = domain.With(v)
+			if domain := ranges[part]; p.site.Range == ir.Keys && 0 < domain.Count && domain.Count < maxListed {
+				ranges[part] = domain.With(v)
 			}
 		})
 	}
 	for _, s := range t.segments {
 		state := s.state
 		l.load(state)
-		isFalse := func(claim *ir.Func) bool { return !l.satisfiesAll(claim, ranges.all) }
+		isFalse := func(claim *ir.Func) bool { return !l.satisfiesAll(claim, ranges) }
 		if !l.admits(l.scope, l.stateType, &state) || slices.ContainsFunc(l.source.Premises, isFalse) {
 			return false
 		}

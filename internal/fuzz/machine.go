@@ -1,8 +1,6 @@
 package fuzz
 
 import (
-	"slices"
-
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
 )
@@ -130,7 +128,11 @@ func (m *machine) all(t *ir.Type) ([]ir.Value, bool) {
 		if count > maxListed {
 			return nil, false
 		}
-		list = slices.AppendSeq(make([]ir.Value, 0, count), m.scope.Values(t))
+		list = make([]ir.Value, 0, count)
+		m.inScope().enumerate(t, func(v ir.Value) bool {
+			list = append(list, v)
+			return true
+		})
 		m.lists[t] = list
 	}
 	return list, true
@@ -249,29 +251,39 @@ func (m *machine) satisfies(c call) bool {
 	return m.run(m.begin(c)) == finished && m.function(c.fn).results[0].Int != 0
 }
 
-// satisfiesAll is satisfies for all arguments, which ranges gives.
-func (m *machine) satisfiesAll(claim *ir.Func, ranges func(*ir.Type) ([]ir.Value, bool)) bool {
+// satisfiesAll is satisfies for all arguments in a scope. It counts through them in place, as a predicate keeps nothing.
+func (m *machine) satisfiesAll(claim *ir.Func, scope ir.Scope) bool {
+	type digit struct {
+		value  *ir.Value
+		domain ir.Domain
+		at     int
+	}
 	fn, before := m.function(claim), m.record
 	defer m.undo(&before)
+	var digits []digit
 	for _, param := range fn.params {
-		m.set(param, param.Value) // so that undo restores it
+		m.set(param, scope.Nth(param.typ, 0))
+		eachPart(param.typ, &param.Value, func(t *ir.Type, v *ir.Value) {
+			if t.Scalar() {
+				digits = append(digits, digit{value: v, domain: scope.Domain(t)})
+			}
+		})
 	}
-	var from func(param int) bool
-	from = func(param int) bool {
-		if param == len(fn.params) {
-			trail, words := len(m.trail), len(m.words)
-			holds := m.run(fn.start) == finished && fn.results[0].Int != 0
-			m.unwrite(trail, words)
-			m.laps = m.laps[:len(before.laps)]
-			return holds
-		}
-		values, listed := ranges(fn.params[param].typ)
-		for _, v := range values {
-			if fn.params[param].Value = v; !from(param + 1) {
-				return false
+	for trail, words := len(m.trail), len(m.words); m.run(fn.start) == finished && fn.results[0].Int != 0; {
+		m.unwrite(trail, words)
+		m.laps = m.laps[:len(before.laps)]
+		for i := 0; ; i++ {
+			if i == len(digits) {
+				return true
+			}
+			d := &digits[i]
+			if d.at++; d.at == d.domain.Count {
+				d.at = 0
+			}
+			if *d.value = d.domain.At(d.at); d.at > 0 {
+				break
 			}
 		}
-		return listed
 	}
-	return from(0)
+	return false
 }

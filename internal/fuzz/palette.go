@@ -19,8 +19,8 @@ const (
 	maxItems = 300
 	// maxBytes bounds the length of a string that is drawn.
 	maxBytes = 1 << 16
-	// maxInstances is the most instances of the premises that large sets may lead to.
-	maxInstances = 1 << 10
+	// Past so many instances of the premises, further types are seldom widened, and large sets are not made.
+	fewInstances, manyInstances = 1 << 7, 1 << 10
 	// A window of more values than these is sometimes, or always, thinned out.
 	largeWindow, hugeWindow = 8, 64
 )
@@ -44,9 +44,9 @@ func (a anchor) in(t *ir.Type) ir.Value {
 	return ir.Value{Int: t.Wrap(a.number)}
 }
 
-// seed starts a round's random numbers.
-func (f *fuzzer) seed(seed hash) {
-	source := rand.NewSource(int64(seed))
+// newGenerator sets up gofuzz, on the same source of random numbers as all other draws.
+func (f *fuzzer) newGenerator() {
+	source := rand.NewSource(0)
 	f.random, f.generator = rand.New(source), gofuzz.New().RandSource(source).NilChance(0).Funcs(f.fuzzAnchor, f.fuzzText)
 }
 
@@ -99,6 +99,9 @@ func (f *fuzzer) fuzzText(t *text, c gofuzz.Continue) {
 	case 3, 4:
 		var length anchor
 		c.Fuzz(&length)
+		if limit, ok := f.constant(ir.KindInt); ok && c.RandBool() {
+			length.number = limit.Int
+		}
 		if length.number < 1 || length.number > maxBytes {
 			length.number = int64(1 + c.Intn(1<<c.Intn(10)))
 		}
@@ -107,31 +110,44 @@ func (f *fuzzer) fuzzText(t *text, c gofuzz.Continue) {
 	*t = text(s)
 }
 
-// drawPalette starts a round.
+// drawPalette starts a round. One in four stays inside the windows.
 func (f *fuzzer) drawPalette() {
-	palette, narrow := maps.Clone(f.windows), f.oneIn(4)
+	f.palette, f.bulk, f.favoured = maps.Clone(f.windows), 0, map[*ir.Type][]ir.Value{}
+	var wide []*ir.Type
+	for _, t := range f.types {
+		if f.palette[t] = domainOf(t, f.fromWindow(t)); f.wide[t] {
+			wide = append(wide, t)
+		}
+	}
+	if len(wide) > 0 && !f.oneIn(4) {
+		f.random.Shuffle(len(wide), func(i, j int) { wide[i], wide[j] = wide[j], wide[i] })
+		f.widen(wide)
+		if i := slices.IndexFunc(wide, func(t *ir.Type) bool { return f.sizing[t] }); i >= 0 && f.oneIn(4) {
+			f.addInBulk(wide[i])
+		}
+	}
+	f.setScope(f.palette)
+}
+
+// widen adds values to the first type, and to most of the others while the premises stay cheap.
+func (f *fuzzer) widen(types []*ir.Type) {
 	var anchors []anchor
 	f.generator.NumElements(1, 2).Fuzz(&anchors)
-	f.bulk, f.favoured = 0, map[*ir.Type][]ir.Value{}
-	for _, t := range f.types {
-		values := f.fromWindow(t)
-		if f.wide[t] && !narrow && (len(f.types) == 1 || !f.oneIn(5)) {
-			wide := f.fromAnywhere(t, anchors)
-			values, f.favoured[t] = append(values, wide...), append(wide, wide[0], wide[0])
-		}
-		palette[t] = domainOf(t, values)
-	}
-	if !narrow && f.oneIn(6) && len(f.types) > 0 {
-		if t := oneOf(f, f.types); f.wide[t] {
-			few, many := valuesIn(palette[t]), f.inBulk(t)
-			for palette[t] = domainOf(t, slices.Concat(many, few)); len(many) > 0 && f.instances(palette) > maxInstances; {
-				many = many[:len(many)/2]
-				palette[t] = domainOf(t, slices.Concat(many, few))
-			}
+	for i, t := range types {
+		if i == 0 || !f.oneIn(5) && (f.instances(f.palette) < fewInstances || f.oneIn(4)) {
+			values := f.fromAnywhere(t, anchors)
+			f.palette[t], f.favoured[t] = domainOf(t, append(valuesIn(f.palette[t]), values...)), append(values, values[0], values[0])
 		}
 	}
-	f.palette = palette
-	f.setScope(palette)
+}
+
+func (f *fuzzer) addInBulk(t *ir.Type) {
+	few := valuesIn(f.palette[t])
+	for many := f.inBulk(t); ; many = many[:len(many)/2] {
+		if f.palette[t] = domainOf(t, slices.Concat(many, few)); len(many) == 0 || f.instances(f.palette) <= manyInstances {
+			return
+		}
+	}
 }
 
 func (f *fuzzer) fromWindow(t *ir.Type) []ir.Value {
@@ -163,12 +179,12 @@ func (f *fuzzer) fromAnywhere(t *ir.Type, anchors []anchor) (values []ir.Value) 
 func (f *fuzzer) inBulk(t *ir.Type) (values []ir.Value) {
 	f.bulk = 8 + f.random.Intn(64)
 	if constant, ok := f.constant(ir.KindInt); ok && 4 < constant.Int && constant.Int < maxItems-2 {
-		f.bulk = int(constant.Int) + 2
+		f.bulk = int(constant.Int)
 	}
 	if t == ir.SeqLength {
-		return around(t, ir.Value{Int: int64(f.bulk - 2)}, 1)
+		return around(t, ir.Value{Int: int64(f.bulk)}, 1)
 	}
-	for i := range f.bulk {
+	for i := range f.bulk + 1 {
 		if t.Kind == ir.KindString {
 			var s string
 			f.generator.Fuzz(&s)
@@ -182,7 +198,7 @@ func (f *fuzzer) inBulk(t *ir.Type) (values []ir.Value) {
 
 // replenish follows a Cut. It adds a value to each type that may have run out.
 func (f *fuzzer) replenish() {
-	const room = 16
+	const room = 8
 	scope := maps.Clone(f.scope)
 	for _, t := range f.types {
 		if f.wide[t] && f.ranged[t] && scope[t].Count < f.palette[t].Count+room {

@@ -27,7 +27,7 @@ type premise struct {
 
 const (
 	// roomToGrow is how many values of each type the states of a round may add to its palette.
-	roomToGrow = 6
+	roomToGrow = 4
 	// stepPatience is the patience for one step of a run of the model.
 	stepPatience = 8
 )
@@ -43,12 +43,18 @@ func (f *fuzzer) notePremises(local *obligation.Local) {
 		}
 		f.premises = append(f.premises, p)
 	}
+	// The cheap ones come first, and may spare the others.
+	slices.SortStableFunc(f.premises, func(a, b premise) int { return a.instances(local.Scope) - b.instances(local.Scope) })
+}
+
+func (p premise) instances(scope ir.Scope) int {
+	return min(scope.Count(tupleOf(p.claim.Params)), maxListed)
 }
 
 // instances is how often the premises have to be run to test one state.
 func (p *population) instances(scope ir.Scope) (n int) {
 	for _, premise := range p.premises {
-		n += min(scope.Count(tupleOf(premise.claim.Params)), maxListed)
+		n += premise.instances(scope)
 	}
 	return n
 }
@@ -79,7 +85,7 @@ func (f *fuzzer) isLegal(state ir.Value, facts []call) bool {
 		p := f.premises[i]
 		key := hashOf(p.reads)
 		if _, known := p.known[key]; !known {
-			p.known[key] = f.satisfiesAll(p.claim, f.all)
+			p.known[key] = f.satisfiesAll(p.claim, f.scope)
 		}
 		legal = p.known[key]
 	}
@@ -144,6 +150,9 @@ func (f *fuzzer) vary(state ir.Value) ir.Value {
 	defer f.undo(&before)
 	f.load(state)
 	switch way := f.random.Intn(20); {
+	case way < 4 && f.bulk > 0 && len(f.fields) > 0:
+		i := f.random.Intn(len(f.fields))
+		return state.With(f.stateType, ir.Value{Int: int64(i)}, f.invent(f.fields[i].typ))
 	case way < 8:
 		return f.advance(state, oneOf(f, runLengths))
 	case way < 12:

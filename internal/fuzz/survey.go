@@ -15,16 +15,22 @@ type survey struct {
 	types     []*ir.Type        // those that have a window to draw from or to remove, by name
 	wide      map[*ir.Type]bool // those of them whose window is removed
 	ranged    map[*ir.Type]bool // those that a loop goes through, as in the search for a fresh id
+	sizing    map[*ir.Type]bool // those of which a large collection needs many values
 	constants []typed           // the integers and strings in the code
 }
 
 func newSurvey(world obligation.World, funcs []*ir.Func, widen bool) *survey {
-	s := &survey{windows: world.Scope, wide: map[*ir.Type]bool{}, ranged: map[*ir.Type]bool{}}
+	s := &survey{windows: world.Scope, wide: map[*ir.Type]bool{}, ranged: map[*ir.Type]bool{}, sizing: map[*ir.Type]bool{}}
 	counted, used := map[*ir.Type]bool{}, map[*ir.Type]bool{}
 	use := func(t *ir.Type, set map[*ir.Type]bool) {
 		for part := range t.Parts() {
-			if set[part] = true; part.Kind == ir.KindSeq {
-				set[ir.SeqLength] = true
+			switch set[part] = true; part.Kind {
+			case ir.KindSeq:
+				set[ir.SeqLength], s.sizing[ir.SeqLength] = true, true
+			case ir.KindMap:
+				for key := range part.Key.Parts() {
+					s.sizing[key] = true
+				}
 			}
 		}
 	}
@@ -59,6 +65,21 @@ func newSurvey(world obligation.World, funcs []*ir.Func, widen bool) *survey {
 		}
 	}
 	return s
+}
+
+// keepCollections keeps the windows inside the sets and sequences that some functions choose.
+// A monitor tries each of their values, with no limit on its work.
+func (s *survey) keepCollections(funcs []*ir.Func) {
+	for _, fn := range funcs {
+		for _, choice := range ir.Find[*ir.Choose](fn.Body) {
+			parts := slices.Collect(choice.Var.Type.Parts())
+			if slices.ContainsFunc(parts, func(t *ir.Type) bool { return t.Kind == ir.KindMap || t.Kind == ir.KindSeq }) {
+				for _, t := range append(parts, ir.SeqLength) {
+					delete(s.wide, t)
+				}
+			}
+		}
+	}
 }
 
 // withCallees adds the tasks and the facts that the functions name, and leaves out nil.

@@ -78,7 +78,7 @@ func mapOf(t *ir.Type, keys, items []ir.Value) (m ir.Value) {
 type hash uint64
 
 func (h hash) word(n int64) hash {
-	h = (h ^ hash(n) + 1) * 0x9E3779B97F4A7C15
+	h = ((h ^ hash(n)) + 1) * 0x9E3779B97F4A7C15
 	h = (h ^ h>>32) * 0xD6E8FEB86659FD93
 	return h ^ h>>32
 }

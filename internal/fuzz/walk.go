@@ -38,10 +38,14 @@ func newWalk(search *obligation.Search, widen bool) *fuzzer {
 	funcs := slices.Concat([]*ir.Func{search.Init, search.Check, search.AtRest, search.Stuck}, search.Threads, search.Environment)
 	// Who can move, and what is fair, is stated for the values of the proof's scope.
 	widen = widen && search.Stuck == nil && search.Liveness == nil
-	if _, rescoped := search.Monitor.(obligation.Rescoped); search.Monitor != nil && !rescoped {
+	var monitored []*ir.Func
+	if monitor, rescoped := search.Monitor.(obligation.Rescoped); rescoped {
+		monitored = monitor.Runs()
+	} else if search.Monitor != nil {
 		widen = false
 	}
-	w := &walk{fuzzer: newFuzzer(search.World, funcs, widen), Search: search, checked: map[hash]bool{}}
+	w := &walk{fuzzer: newFuzzer(search.World, append(funcs, monitored...), widen), Search: search, checked: map[hash]bool{}}
+	w.keepCollections(monitored)
 	for _, thread := range search.Threads {
 		w.places = append(w.places, &slot{Value: ir.Value{Int: int64(w.function(thread).start)}})
 	}

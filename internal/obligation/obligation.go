@@ -99,6 +99,8 @@ type Monitor interface {
 type Rescoped interface {
 	// In returns the first state of the same monitor for another scope.
 	In(scope ir.Scope) Monitor
+	// Runs lists the functions that it runs, each with all its choices.
+	Runs() []*ir.Func
 }
 
 // In is the same search in another scope.
