@@ -79,11 +79,13 @@ func TestFuzzRefutesEveryMoverPitfall(t *testing.T) {
 	if len(paths) < 15 {
 		t.Fatalf("only %d pitfalls are about movers", len(paths))
 	}
+	// A tenth of the default budget is enough for most of them.
 	for _, proof := range run(t, paths, fuzzing(100)).Proofs {
-		// A small budget may miss what the searches of a pitfall are expected to find as well.
-		missesMover := func(rule string) bool { return expectsAMoverRule.MatchString("expect: " + rule) }
-		if e := proof.Expectation; slices.ContainsFunc(e.Missing, missesMover) || *fuzzAll && proof.Outcome() != obligation.Holds {
-			t.Errorf("%s: missing %v, unexpected %v", nameOf(proof.File), e.Missing, e.Unexpected)
+		if proof.Outcome() != obligation.Holds {
+			proof = run(t, []string{proof.File}, fuzzing(0)).Proofs[0]
+		}
+		if e := proof.Expectation; proof.Verdict != obligation.Refuted || proof.Outcome() != obligation.Holds {
+			t.Errorf("%s is %s: missing %v, unexpected %v", nameOf(proof.File), proof.Verdict, e.Missing, e.Unexpected)
 		}
 	}
 }

@@ -136,7 +136,7 @@ func TestTrueClaimsAreNotRefuted(t *testing.T) {
 	}{
 		{"dense-premise", "invariant/Shut/Look", cases, true, true},
 		{"far-match", "abstraction/Get/Masked", 200, true, true},
-		{"too-many-matches", "abstraction/Get/Size", 8, true, false},
+		{"too-many-matches", "abstraction/Get/Size", 25, true, false},
 		{"long-loop", "termination/Spin/loop", 100, true, true},
 		{"counted", "invariant/InRing/Give", 200, false, false},
 		{"specification-ranges", "linearizability/Add/Any", 200, false, true},

@@ -224,6 +224,9 @@ func (s *shrinker) simplerScalars(t *ir.Type, v ir.Value) (variants []ir.Value) 
 			variants = append(variants, small)
 		}
 	}
+	if t.Signed && v.Int < 0 {
+		variants = append(variants, ir.Value{Int: t.Wrap(-v.Int)})
+	}
 	for _, step := range stepsToZero(t, v) {
 		variants = append(variants, ir.Value{Int: v.Int - step})
 	}
