@@ -31,9 +31,13 @@ func mustFinish(l *program.Layer, procedure *ir.Func, flat []ir.Stmt) []ir.Stmt 
 	committed := ir.NewVar("committed", ir.Bool)
 	progress := &ir.Progress{Required: ir.Read(committed)}
 	// A step that only moves left is taken late, when other threads may have
-	// narrowed its choices. So the block cannot count on a lucky one.
+	// narrowed its choices. One that can mend a gate has to take the choice that
+	// leaves it failing. So the block cannot count on a lucky one of either.
+	touched := footprints{}
 	progress.Strict = slices.ContainsFunc(l.Called(procedure), func(action *ir.Func) bool {
-		return l.Mover(action) == program.Left && ir.Has[*ir.Choose](action.Body)
+		mayMend := func(other *ir.Func) bool { return program.HasGate(other) && touched.affects(action, other) }
+		mover := l.Mover(action)
+		return ir.Has[*ir.Choose](action.Body) && (mover == program.Left || mover == program.Both && slices.ContainsFunc(l.Actions, mayMend))
 	})
 	b := l.Blocks(procedure, program.Assumed)
 	b.Declare = ir.Declare([]*ir.Var{committed}, nil)
