@@ -1,6 +1,7 @@
 package refine
 
 import (
+	"flag"
 	"math/rand/v2"
 	"testing"
 
@@ -16,6 +17,8 @@ type swapCall struct {
 	stores bool
 	value  int64
 }
+
+var randomHistories = flag.Int("histories", 2000, "how many random histories to compare with Porcupine")
 
 const neverReturned = -1
 
@@ -41,7 +44,8 @@ func swapSpecification() (spec *specification, read, swap *ir.Func) {
 }
 
 func TestMonitorAgreesWithPorcupine(t *testing.T) {
-	const histories, events, clients = 2000, 10, 3
+	const events, clients = 10, 3
+	histories := *randomHistories
 	spec, read, swap := swapSpecification()
 	accepted := 0
 	for seed := range uint64(histories) {

@@ -52,11 +52,14 @@ func mayStick(action *ir.Func) bool {
 
 // pause lets others run. A client that gives up there leaves the calls in flight behind.
 func (t *thread) pause(inFlight ...ir.Stmt) []ir.Stmt {
-	body := []ir.Stmt{&ir.Pause{}}
-	if t.mayGiveUp {
-		body = append(body, Maybe(slices.Concat(inFlight, t.note(ir.GaveUp, nil), []ir.Stmt{&ir.Break{Label: t.end}})...))
+	return append([]ir.Stmt{&ir.Pause{}}, t.giveUp(inFlight)...)
+}
+
+func (t *thread) giveUp(inFlight []ir.Stmt) []ir.Stmt {
+	if !t.mayGiveUp {
+		return nil
 	}
-	return body
+	return []ir.Stmt{Maybe(slices.Concat(inFlight, t.note(ir.GaveUp, nil), []ir.Stmt{&ir.Break{Label: t.end}})...)}
 }
 
 // interleave comes before each action of an unreduced run.
@@ -70,15 +73,22 @@ func (t *thread) settle() ir.Stmt {
 }
 
 func (t *thread) await(call Call, arm bool) []ir.Stmt {
+	if !t.Unreduced && t.mayGiveUp && t.Layer.landsLate(call.Action, arm) {
+		return append(t.giveUp(t.post(call)), t.perform(call)...)
+	}
 	decides := t.commits() && ir.Has[*ir.Choose](call.Action.Body)
 	if !t.Unreduced || arm || len(Footprint(call.Action)) == 0 && !mayStick(call.Action) && !decides {
 		return t.perform(call)
 	}
-	var inFlight []ir.Stmt
+	var inFlight, atOnce []ir.Stmt
 	if call.Action.At != nil {
 		inFlight = t.post(call)
 	}
-	return append(t.interleave(inFlight...), t.perform(call)...)
+	if t.mayGiveUp && inFlight != nil && Writes(call.Action) {
+		// The first action has no pause before it, and may be abandoned too.
+		atOnce = []ir.Stmt{ir.When(ir.Not(ir.Read(t.started)), t.giveUp(inFlight)...)}
+	}
+	return slices.Concat(atOnce, t.interleave(inFlight...), t.perform(call))
 }
 
 func (t *thread) detach(call Call, async bool) []ir.Stmt {

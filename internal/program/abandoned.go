@@ -1,0 +1,38 @@
+package program
+
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/ir"
+)
+
+// landsLate reports whether a reduced run has to let a call take effect after its client has given up.
+// A right mover can be dropped and a left mover made on the spot, which leaves the commit point.
+func (l *Layer) landsLate(action *ir.Func, arm bool) bool {
+	return l.Mover(action) == NonMover && Writes(action) && (arm || l.travels(action))
+}
+
+// travels reports whether an action runs away from its caller, or stands for one that does.
+func (l *Layer) travels(action *ir.Func) bool {
+	abstracts := func(s Step) bool { return s.To.Name == action.Name && l.Previous.leavesTravelling(s.From) }
+	return l.Previous.leavesTravelling(action) || slices.ContainsFunc(l.Abstractions, abstracts)
+}
+
+// leavesTravelling is travels for an action of the program that a layer leaves. With no layer, that is the model.
+func (l *Layer) leavesTravelling(action *ir.Func) bool {
+	refines := func(r Step) bool { return r.To.Name == action.Name && l.commitsLate(r.From) }
+	return action.At != nil || l != nil && (l.travels(action) || slices.ContainsFunc(l.Refinements, refines))
+}
+
+func (l *Layer) commitsLate(procedure *ir.Func) bool {
+	flat, arms := l.Flat(procedure), map[*ir.Call]bool{}
+	for _, q := range ir.Find[*ir.Quorum](flat) {
+		arms[q.Arm.Call] = true
+	}
+	for _, p := range ir.Find[*ir.Parallel](flat) {
+		for _, arm := range p.Arms {
+			arms[arm.Call] = true
+		}
+	}
+	return slices.ContainsFunc(ir.Find[*ir.Call](flat), func(call *ir.Call) bool { return l.landsLate(l.Callee(call.Callee), arms[call]) })
+}
