@@ -21,6 +21,7 @@ func init() { extensions = append(extensions, addHTML) }
 func addHTML(ctx context.Context, s *session, root *cobra.Command) {
 	var path htmlPath
 	root.Flags().Var(&path, "html", "also write the explorer's pages to this `file`, which needs no server")
+	root.MarkFlagsMutuallyExclusive("html", "shard") // a share of a cell's obligations would look like all of them
 	s.afterCheck = append(s.afterCheck, func(checked []*check.Checked) {
 		var page bytes.Buffer
 		if path == "" || s.failed(site.WriteFile(ctx, &page, checked)) {

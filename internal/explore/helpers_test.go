@@ -91,12 +91,12 @@ func (p *project) check(err error) {
 	}
 }
 
-func (p *project) get(path string) (status int, body string) {
+func (p *project) get(path string) string {
 	p.t.Helper()
 	response, err := http.Get(p.url + path)
 	p.check(err)
 	defer func() { _ = response.Body.Close() }()
-	return response.StatusCode, string(must(io.ReadAll(response.Body)))
+	return string(must(io.ReadAll(response.Body)))
 }
 
 // await waits until no check is running and the first page has the text, and returns that page.
@@ -105,7 +105,7 @@ func (p *project) await(text string) string {
 	deadline := time.After(patience)
 	for {
 		now := p.session.now()
-		_, body := p.get("/")
+		body := p.get("/")
 		if !now.Checking && strings.Contains(body, text) && strings.Contains(body, now.Version) {
 			return body
 		}

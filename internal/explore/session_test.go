@@ -55,7 +55,7 @@ func TestANewerSaveEndsTheRunningCheck(t *testing.T) {
 		return nil, errors.New("the first check")
 	})
 	first := <-started
-	if _, page := p.get("/movers"); !strings.Contains(page, "Checking") {
+	if page := p.get("/movers"); !strings.Contains(page, "Checking") {
 		t.Errorf("while the first check runs, the page is:\n%s", page)
 	}
 	p.edit(p.model, "// no gate", mended)

@@ -136,8 +136,10 @@ func (w *watcher) awaitChange(ctx context.Context, patience time.Duration) bool 
 			if event.Op != fsnotify.Chmod && w.matters(event.Name) {
 				return true
 			}
-		case <-w.events.Errors: // events were lost, and any of them may have been a save
-			return true
+		case err := <-w.events.Errors:
+			if errors.Is(err, fsnotify.ErrEventOverflow) { // any of the lost events may have been a save
+				return true
+			}
 		case <-enough:
 			return false
 		case <-ctx.Done():

@@ -43,6 +43,7 @@ type matrix struct {
 	Tiles         [][]tile // nil if there is only one
 	Failures      []*report.Obligation
 	MoreFailures  int
+	Merges        bool // it is a replicated type that merges states, and claims no swap
 	Claims        []claim
 	Effects, Used bool // it is about a replicated type's messages; the claims were checked
 }
@@ -122,6 +123,7 @@ func (s *Site) matrixPage(_ context.Context, query url.Values) (string, any, err
 		return "", nil, err
 	}
 	m := s.matrixOf(l, query.Get("sweep"), query)
+	m.Merges = s.Report.Replicated != nil && !m.Effects
 	m.pickers = s.pickersFor("movers", l, m.Sweep)
 	own := s.where(func(o *report.Obligation) bool { return o.Layer == l.Name && o.Sweep == m.Sweep })
 	failures := slices.DeleteFunc(byUrgency(own), func(o *report.Obligation) bool {

@@ -105,12 +105,13 @@ func (v visitor) file() string {
 	return file.String()
 }
 
-// The few have a history, a lasso, a deadlock, a broken shape, a follow-up, messages and a weaker delivery among them.
+// The few have a history, a lasso, a deadlock, merges and messages among them.
 func TestShippedProofs(t *testing.T) {
 	proofs := map[string][]string{
 		"pitfalls/abd-no-write-back.yaml":       {"What the clients saw", `Read() returns ""`, "at replica 2", `Mem[1]{TS: {0 0}, Value: ""} → {TS: {1 1}, Value: "a"}`},
 		"pitfalls/ticket-test-and-set.yaml":     {"these steps repeat for ever", "Entered stays false"},
 		"pitfalls/transfer-opposite-order.yaml": {"waits here", "nothing can move"},
+		"pitfalls/lww-time-alone.yaml":          {"Receive is not commutative", "from the other state"},
 		"pitfalls/orset-fifo.yaml":              {`Tags[""] = []`, "In the other order", "Replicas agree on"},
 	}
 	options := check.Options{}
@@ -145,7 +146,9 @@ func (v visitor) stepThrough(item check.Item) {
 	told, commutes := o.Counterexample, item.Rule == "commutativity" && len(o.Subjects) == 2
 	if e, known := v.explained.Load(o.ID); known && commutes && o.Verdict == obligation.Holds {
 		if p := v.pageOf(item, e.(*explain.Explanation)); p.Run != nil && p.Run.Diamond != nil {
-			v.wantSwap(start, "they commute")
+			if v.wantSwap(start, "they commute"); strings.Count(v.page(start), `<li class="step`) > len(p.Example.Steps)+1 {
+				v.t.Errorf("the stepper's run of %s goes on past the example:\n%s", o.ID, textOf(v.page(start)))
+			}
 		}
 	}
 	if told == nil || item.Run == nil {

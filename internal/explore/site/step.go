@@ -11,6 +11,7 @@ import (
 	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/explore/diagram"
 	"github.com/movercheck/movercheck/internal/explore/stepper"
+	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/report"
 )
 
@@ -152,10 +153,22 @@ func (s *Site) systemOf(ctx context.Context, id string) (*stepper.System, error)
 		if err != nil {
 			return nil, err
 		}
-		trace = e.Trace
+		if trace = e.Trace; trace != nil && e.Example.Attempt != nil {
+			trace = before(trace, e.Example.Attempt.Title)
+		}
 	}
 	if trace == nil {
 		return nil, notFound("run", id)
 	}
 	return stepper.OfLocal(item.Proof.Layers[item.Layer], trace), nil
+}
+
+// before cuts a worked example's trace at the remark that opens its matching run.
+func before(trace *eval.Trace, remark string) *eval.Trace {
+	for i, e := range trace.Events {
+		if note, ok := e.Stmt.(*ir.Note); ok && note.Kind == ir.Told && note.Func.Name == remark {
+			return &eval.Trace{Start: trace.Start, Events: trace.Events[:i]}
+		}
+	}
+	return trace
 }

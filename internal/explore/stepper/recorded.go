@@ -55,13 +55,13 @@ func OfLocal(l *program.Layer, trace *eval.Trace) *System {
 	for i, e := range trace.Events {
 		switch stmt := e.Stmt.(type) {
 		case *ir.Havoc:
-			told := &ir.Note{Kind: ir.Told, Func: &ir.Func{Name: cmp.Or(stmt.Text, "other threads run")}}
-			jump := &ir.Func{Body: []ir.Stmt{setState(l.Fields, e.State), told}}
-			s.search.Environment, s.jumps[jump] = append(s.search.Environment, jump), true
-			calls = append(calls, recordedCall{task: jump})
+			calls = append(calls, s.jump(e.State, cmp.Or(stmt.Text, "other threads run")))
 		case *ir.Note:
 			for j, arg := range stmt.Args {
 				s.admit(arg.Type(), e.Args[j])
+			}
+			if stmt.Kind == ir.Told { // the rule may have set the state, as the laws of a merge do
+				calls = append(calls, s.jump(e.State, stmt.Func.Name))
 			}
 			if stmt.Kind != ir.Began && stmt.Kind != ir.Landed {
 				continue
@@ -85,6 +85,13 @@ func OfLocal(l *program.Layer, trace *eval.Trace) *System {
 		return at, true, nil
 	}
 	return s
+}
+
+// jump adds a move that leads straight to a state.
+func (s *System) jump(state []ir.Value, text string) recordedCall {
+	task := &ir.Func{Body: []ir.Stmt{setState(s.search.Fields, state), &ir.Note{Kind: ir.Told, Func: &ir.Func{Name: text}}}}
+	s.search.Environment, s.jumps[task] = append(s.search.Environment, task), true
+	return recordedCall{task: task}
 }
 
 func setState(fields []*ir.Var, state []ir.Value) ir.Stmt {

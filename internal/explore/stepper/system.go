@@ -25,7 +25,7 @@ type System struct {
 	// recorded makes the opening run as far as it can, and reports whether that was to its end.
 	recorded func(ctx context.Context, st *eval.Stepper) (end *eval.Position, whole bool, err error)
 	cycle    int // if not 0, how many moves of the recorded run come before those that repeat
-	// jumps are the moves of a recorded run that stand for other threads. Nobody can pick or swap one.
+	// jumps are the moves of a recorded run that set the state, as other threads do at a yield. Nobody can pick or swap one.
 	jumps map[*ir.Func]bool
 }
 
