@@ -149,6 +149,7 @@ func within(ctx context.Context, options Options, path string, prepare func(cont
 		for _, t := range p.tasks {
 			t.split(options.parts(t))
 		}
+		p.focus(options)
 	}
 	return p, err
 }

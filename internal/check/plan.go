@@ -61,6 +61,9 @@ type task struct {
 	// isAside marks a task that explains a verdict. What it finds is told as a fact about the scope, so it is decided exhaustively.
 	isAside bool
 
+	// full is the obligation as its rule made it, while Local is only its core.
+	full *obligation.Local
+
 	shard   int
 	parts   []*task
 	whole   *task // if this is one of those

@@ -86,7 +86,7 @@ func (p *pool) decideOne(t *task) error {
 	default:
 		t.record(finding{engine: textEngine, Result: obligation.Result{Verdict: obligation.Holds}})
 	}
-	return nil
+	return p.confirmInFull(t)
 }
 
 func (p *pool) findWithinLimits(t *task) (finding, error) {
