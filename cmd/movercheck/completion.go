@@ -20,8 +20,6 @@ var proofExtensions = []string{"yaml", "yml", "json"}
 // completionTime is how long a press of Tab may spend on listing a proof's obligations.
 const completionTime = 3 * time.Second
 
-func init() { extensions = append(extensions, addCompletion) }
-
 func addCompletion(ctx context.Context, s *session, root *cobra.Command) {
 	// By then every command and flag is there.
 	cobra.OnInitialize(func() {

@@ -17,8 +17,6 @@ import (
 	"github.com/movercheck/movercheck/internal/testgen"
 )
 
-func init() { extensions = append(extensions, addExplain) }
-
 func addExplain(ctx context.Context, s *session, root *cobra.Command) {
 	var test bool
 	var folder string

@@ -11,8 +11,6 @@ import (
 	"github.com/movercheck/movercheck/internal/explore"
 )
 
-func init() { extensions = append(extensions, addExplore) }
-
 func addExplore(ctx context.Context, s *session, root *cobra.Command) {
 	var address string
 	command := &cobra.Command{

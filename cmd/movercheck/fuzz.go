@@ -12,8 +12,6 @@ import (
 	"github.com/movercheck/movercheck/internal/check"
 )
 
-func init() { extensions = append(extensions, addFuzzFlags) }
-
 // fuzzGCPercent collects less often than by default, since random cases make much garbage and keep little. --memory still holds.
 const fuzzGCPercent = 800
 

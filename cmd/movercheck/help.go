@@ -33,8 +33,6 @@ Commands:{{range .Commands}}{{if .IsAvailableCommand}}
 "{{.CommandPath}} COMMAND --help" tells more about a command.
 {{end}}`
 
-func init() { extensions = append(extensions, addHelp) }
-
 func addHelp(_ context.Context, _ *session, root *cobra.Command) {
 	cobra.AddTemplateFunc("flagHelp", flagHelp)
 	root.SetUsageTemplate(usage)

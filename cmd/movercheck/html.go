@@ -16,8 +16,6 @@ import (
 	"github.com/movercheck/movercheck/internal/explore/site"
 )
 
-func init() { extensions = append(extensions, addHTML) }
-
 func addHTML(ctx context.Context, s *session, root *cobra.Command) {
 	var path htmlPath
 	root.Flags().Var(&path, "html", "also write the explorer's pages to this `file`, which needs no server")

@@ -13,8 +13,6 @@ import (
 	"github.com/movercheck/movercheck/internal/obligation"
 )
 
-func init() { extensions = append(extensions, addInfer) }
-
 func addInfer(ctx context.Context, s *session, root *cobra.Command) {
 	command := &cobra.Command{
 		Use: "infer [flags] PROOF", Short: "Find the strongest mover type of each action, and where yields are needed",

@@ -14,8 +14,6 @@ import (
 	"github.com/movercheck/movercheck/internal/scaffold"
 )
 
-func init() { extensions = append(extensions, addInit) }
-
 func addInit(ctx context.Context, s *session, root *cobra.Command) {
 	var options scaffold.Options
 	command := &cobra.Command{

@@ -55,7 +55,9 @@ type session struct {
 }
 
 // extensions add the subcommands, and the flags of one feature.
-var extensions []func(ctx context.Context, s *session, root *cobra.Command)
+var extensions = []func(ctx context.Context, s *session, root *cobra.Command){
+	addFuzzFlags, addSMTFlags, addHTML, addExplain, addExplore, addInfer, addInit, addVersion, addCompletion, addHelp,
+}
 
 func run(ctx context.Context) int {
 	s := &session{options: check.Options{Progress: progressOn(os.Stderr)}, engine: oneOf(check.Engines...), memory: byteSize(check.DefaultMemory())}

@@ -7,9 +7,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func init() { extensions = append(extensions, smtFlags) }
-
-func smtFlags(_ context.Context, s *session, root *cobra.Command) {
+func addSMTFlags(_ context.Context, s *session, root *cobra.Command) {
 	root.Flags().StringVar(&s.options.SMT.Solver, "solver", "", "with --engine smt, use `z3|cvc5`; by default the first on PATH")
 	root.Flags().StringVar(&s.options.SMT.Dump, "dump-smt", "", "with --engine smt, write each obligation's query to a file in `FOLDER`")
 	root.Args = cobra.MatchAll(root.Args, func(*cobra.Command, []string) error {

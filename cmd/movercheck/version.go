@@ -12,8 +12,6 @@ import (
 // version is set for a release, with -ldflags "-X main.version=VERSION".
 var version string
 
-func init() { extensions = append(extensions, addVersion) }
-
 func addVersion(_ context.Context, _ *session, root *cobra.Command) {
 	build, _ := debug.ReadBuildInfo()
 	root.Version = fmt.Sprintf("%s (%s, %s/%s)", versionOf(version, build), runtime.Version(), runtime.GOOS, runtime.GOARCH)
