@@ -13,17 +13,17 @@ import (
 // row is one measure of the checker.
 type row struct {
 	name    string
-	usual   bool // it runs unless --rows says otherwise
 	spin    bool
 	measure func(context.Context, *workbench) error
 }
 
 var checkerRows = []row{
-	{"two-phase", true, true, twoPhase{managers: 9, states: 10_340_352, tableBits: 24}.compare},
-	{"abd", true, true, abdSize{replicas: 3, spinStates: 248_038, engines: []string{"exhaustive"}}.compare},
-	{"abd-5", true, true, abdSize{replicas: 5, spinStates: 16_415_950, engines: []string{"exhaustive", "smt"}}.compare},
-	{"cache", true, false, measureCache},
-	{"two-phase-10", false, false, twoPhase{managers: 10, states: 61_515_776}.alone},
+	{"two-phase", true, twoPhase{managers: 9, states: 10_340_352, tableBits: 24}.compare},
+	{"two-phase-10", false, twoPhase{managers: 10, states: 61_515_776}.alone},
+	{"abd", true, abdSize{replicas: 3, spinStates: 248_038, engines: []string{"exhaustive"}}.compare},
+	{"abd-5", true, abdSize{replicas: 5, spinStates: 16_415_950, engines: []string{"exhaustive", "smt"}}.compare},
+	{"cache", false, measureCache},
+	{"scaling", false, measureScaling},
 }
 
 func rowNames(wanted func(row) bool) (names []string) {

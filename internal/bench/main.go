@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 	"time"
 
@@ -28,7 +27,7 @@ func main() {
 		Use: "checker", Short: "movercheck, then Spin, on the same protocols", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error { return compareCheckers(ctx, s) },
 	}
-	checker.Flags().StringSliceVar(&s.rows, "rows", rowNames(func(r row) bool { return r.usual }), "what to measure, among "+strings.Join(rowNames(anyRow), ", "))
+	checker.Flags().StringSliceVar(&s.rows, "rows", rowNames(anyRow), "what to measure")
 	service.Flags().DurationVar(&s.duration, "duration", 5*time.Second, "how long each load runs")
 	root := &cobra.Command{Use: "bench", SilenceUsage: true, SilenceErrors: true}
 	root.PersistentFlags().StringVar(&s.dir, "dir", "", "where the data goes; it should be on a real disk (default: the temporary folder)")

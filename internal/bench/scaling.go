@@ -10,10 +10,6 @@ import (
 	"github.com/movercheck/movercheck/internal/report"
 )
 
-func init() {
-	checkerRows = append(checkerRows, row{name: "scaling", usual: true, measure: measureScaling})
-}
-
 // measureScaling shows how the cost of mover claims grows with the number of actions.
 func measureScaling(ctx context.Context, w *workbench) error {
 	w.heading("A ring of actions that all are movers; each can conflict with itself and two others")
