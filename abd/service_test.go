@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/movercheck/movercheck/abd/model"
+	"github.com/movercheck/movercheck/internal/testkit/servicetest"
 	"github.com/movercheck/movercheck/service"
 	"github.com/movercheck/movercheck/service/wire"
 )
@@ -27,10 +28,10 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 			case 0:
 				latest, v := random.Uint64N(5), fmt.Sprint(i)
 				x := want.Stamp(model.Time(latest), model.Value(v))
-				inStep(t, func(step *service.Step) error {
+				servicetest.InStep(t, func(step *service.Step) error {
 					got, err := stamp(step, Time(latest), Value(v))
 					got.TS.Request = RequestID(x.TS.Request) // any fresh id will do
-					alike(t, what, got, x)
+					servicetest.Alike(t, what, got, x)
 					return err
 				})
 				written = append(written, x)
@@ -38,14 +39,14 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 				x := written[random.IntN(len(written))]
 				want.Update(model.Replica(r), x)
 				call := updateCall("", Replica(r), Stamped{Timestamp{Time(x.TS.Time), RequestID(x.TS.Request)}, Value(x.Value)})
-				must(t, serveUpdate(&replicas[r], nil, wire.NewReader(call.Args), nil))
+				servicetest.Must(t, serveUpdate(&replicas[r], nil, wire.NewReader(call.Args), nil))
 			default:
 				var out wire.Writer
-				must(t, serveQuery(&replicas[r], nil, nil, &out))
-				alike(t, what, queryCall("", Replica(r)).Read(wire.NewReader(out.Bytes())), want.Query(model.Replica(r), model.Floor{}))
+				servicetest.Must(t, serveQuery(&replicas[r], nil, nil, &out))
+				servicetest.Alike(t, what, queryCall("", Replica(r)).Read(wire.NewReader(out.Bytes())), want.Query(model.Replica(r), model.Floor{}))
 			}
 			for r, replica := range replicas {
-				alike(t, what, replica.Mem, want.Mem[model.Replica(r)])
+				servicetest.Alike(t, what, replica.Mem, want.Mem[model.Replica(r)])
 			}
 		}
 	}
@@ -54,31 +55,31 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 func TestReadsReturnTheLastWrite(t *testing.T) {
 	for _, members := range []int{1, 3, 4} {
 		cluster, err := service.StartInMemory(t.Context(), members, Host)
-		must(t, err)
+		servicetest.Must(t, err)
 		registers, want, random := NewClient(cluster.Client()), map[string]Value{}, rand.New(rand.NewPCG(1, 0))
 		for i := range 200 {
 			key := fmt.Sprint(random.IntN(3))
 			if random.IntN(2) == 0 {
 				want[key] = Value(fmt.Sprint(i))
-				must(t, registers.Write(t.Context(), key, want[key]))
+				servicetest.Must(t, registers.Write(t.Context(), key, want[key]))
 			} else if got, err := registers.Read(t.Context(), key); got != want[key] || err != nil {
 				t.Errorf("with %d members, %s is %q, %v; want %q", members, key, got, err, want[key])
 			}
 		}
-		must(t, cluster.Close())
+		servicetest.Must(t, cluster.Close())
 	}
 }
 
 func TestTimeNeverWraps(t *testing.T) {
 	cluster, err := service.StartInMemory(t.Context(), 3, Host)
-	must(t, err)
-	defer func() { must(t, cluster.Close()) }()
+	servicetest.Must(t, err)
+	defer func() { servicetest.Must(t, cluster.Close()) }()
 	_, err = service.Quorum(t.Context(), cluster.Client(), 3, func(r int) service.Call[struct{}] {
 		return updateCall("k", Replica(r), Stamped{Timestamp{math.MaxUint64 - 1, 1}, "old"})
 	})
-	must(t, err)
+	servicetest.Must(t, err)
 	registers := NewClient(cluster.Client())
-	must(t, registers.Write(t.Context(), "k", "last"))
+	servicetest.Must(t, registers.Write(t.Context(), "k", "last"))
 
 	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 	defer cancel()
@@ -95,25 +96,4 @@ func TestSchemaIsStable(t *testing.T) {
 	if serviceName != "abd" || schema != "054bd2611c39e15b" {
 		t.Errorf("the service is %s, with the schema %s", serviceName, schema)
 	}
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// alike compares values of the code's types with those of the model's, which print the same.
-func alike(t *testing.T, what string, code, model any) {
-	t.Helper()
-	if got, want := fmt.Sprintf("%+v", code), fmt.Sprintf("%+v", model); got != want {
-		t.Fatalf("%s: the code has %s, and the model %s", what, got, want)
-	}
-}
-
-// inStep runs what needs ids or a clock.
-func inStep(t *testing.T, run func(*service.Step) error) {
-	t.Helper()
-	must(t, service.NewAtomic(0, func(int) int { return 0 }).Do(t.Context(), func(_ *int, step *service.Step) error { return run(step) }))
 }

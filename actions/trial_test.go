@@ -22,7 +22,7 @@ func TestTrialTriesEveryChoice(t *testing.T) {
 		trial.Failure(func() { sets[describeAll([]any{Choose[Set[level]]()})] = true }),
 		trial.Failure(func() { clocks[Now[level]()] = true }),
 		trial.Failure(func() { Assert(slices.Equal(slices.Collect(All[level]()), []level{1, 2, 3}) && Count[reading]() == 12) }))
-	if err != nil || len(readings) != 12 || len(sets) != 8 || len(clocks) != 3 {
+	if err != nil || len(readings) != 12 || !readings[reading{at: 3, good: [2]bool{false, true}}] || len(sets) != 8 || len(clocks) != 3 {
 		t.Errorf("got %v, with %d readings, %d sets and %d times", err, len(readings), len(sets), len(clocks))
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/movercheck/movercheck/actions"
 	"github.com/movercheck/movercheck/chord/model"
+	"github.com/movercheck/movercheck/internal/testkit/servicetest"
 	"github.com/movercheck/movercheck/service"
 )
 
@@ -30,7 +31,7 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 		want.Start()
 		for _, n := range ring {
 			node, err := start(n, actions.SetOf(ring...))
-			must(t, err)
+			servicetest.Must(t, err)
 			nodes[n] = &node
 		}
 
@@ -43,24 +44,24 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 				node.deliver(n, req, m)
 				want.Deliver(at, of, model.Message{Kind: model.Kind(m.Kind), ID: model.ID(m.ID), Asker: model.ID(m.Asker)})
 			case 1:
-				alike(t, what, fmt.Sprint(node.process(n, req)), fmt.Sprint(want.Process(at, of)))
+				servicetest.Alike(t, what, fmt.Sprint(node.process(n, req)), fmt.Sprint(want.Process(at, of)))
 			default:
 				got, err := node.trigger(n, req)
 				if want.Inbox[model.Slot{Node: at, Request: of}].Kind == model.Predecessor {
-					must(t, err)
-					alike(t, what, got, want.Trigger(at, of))
+					servicetest.Must(t, err)
+					servicetest.Alike(t, what, got, want.Trigger(at, of))
 				} else if !errors.Is(err, service.ErrGate) {
 					t.Fatalf("%s: with no answer, got %v", what, err)
 				}
 			}
 			inbox, triggered := map[Slot]Message{}, actions.Set[ID]{}
 			for n, node := range nodes {
-				alike(t, what, node.Fingers, want.Fingers[model.ID(n)])
+				servicetest.Alike(t, what, node.Fingers, want.Fingers[model.ID(n)])
 				maps.Copy(inbox, node.Inbox)
 				triggered = triggered.Union(node.Triggered)
 			}
-			alike(t, what, inbox, want.Inbox)
-			alike(t, what, triggered, want.Triggered)
+			servicetest.Alike(t, what, inbox, want.Inbox)
+			servicetest.Alike(t, what, triggered, want.Triggered)
 		}
 	}
 }
@@ -68,8 +69,8 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 func TestLookupFindsThePredecessor(t *testing.T) {
 	ring := actions.SetOf[ID](0, 1, 3, 6)
 	cluster, err := service.StartInMemory(t.Context(), 3, func(node *service.Node) error { return Host(node, ring) })
-	must(t, err)
-	t.Cleanup(func() { must(t, cluster.Close()) })
+	servicetest.Must(t, err)
+	t.Cleanup(func() { servicetest.Must(t, cluster.Close()) })
 	client := NewClient(cluster.Client())
 	for asker := range ring.Members() {
 		for key, want := range [ids]ID{6, 0, 1, 1, 3, 3, 3, 6} {
@@ -95,20 +96,5 @@ func TestBadRingIsRefused(t *testing.T) {
 func TestSchemaIsStable(t *testing.T) {
 	if serviceName != "chord" || schema != "80188d852627a4d3" {
 		t.Errorf("the service is %s, with the schema %s", serviceName, schema)
-	}
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// alike compares values of the code's types with those of the model's, which print the same.
-func alike(t *testing.T, what string, code, model any) {
-	t.Helper()
-	if got, want := fmt.Sprintf("%+v", code), fmt.Sprintf("%+v", model); got != want {
-		t.Fatalf("%s: the code has %s, and the model %s", what, got, want)
 	}
 }

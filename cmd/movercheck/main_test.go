@@ -35,7 +35,7 @@ func TestScripts(t *testing.T) {
 	goMod := fmt.Appendf(nil, "module example.com/model\ngo 1.26.0\nrequire %s v0.0.0\nreplace %[1]s => %q\n", module, root)
 	variables := goEnv(t, "GOCACHE", "GOMODCACHE")
 	variables["GOPROXY"] = "off"
-	variables["MOVERCHECK_CACHE"] = "off" // scripts must not share verdicts
+	variables["MOVERCHECK_CACHE"] = "off"                                   // scripts must not share verdicts
 	variables["ONLY_MOVERCHECK"] = filepath.SplitList(os.Getenv("PATH"))[0] // where testscript.Main put it
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata", UpdateScripts: *update, RequireExplicitExec: true, RequireUniqueNames: true,

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"testing"
-	"time"
 
 	"github.com/movercheck/movercheck/actions"
 	"github.com/movercheck/movercheck/crdt/orset/model"
+	"github.com/movercheck/movercheck/internal/testkit/servicetest"
 	"github.com/movercheck/movercheck/service"
 	"github.com/movercheck/movercheck/service/wire"
 )
@@ -34,7 +34,7 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 			var out wire.Writer
 			switch kind := random.IntN(8); {
 			case kind == 0:
-				inStep(t, func(step *service.Step) error {
+				servicetest.InStep(t, func(step *service.Step) error {
 					added, tag, err := add(step, e)
 					same, _ := want[r].Add(model.Element(e)) // any fresh tag will do
 					wire.WriteString(&out, added)
@@ -45,34 +45,34 @@ func TestHandlersAgreeWithTheModel(t *testing.T) {
 			case kind == 1:
 				removed, tags := got[r].remove(e)
 				same, sameTags := want[r].Remove(model.Element(e))
-				alike(t, what, []any{removed, tags}, []any{same, sameTags})
+				servicetest.Alike(t, what, []any{removed, tags}, []any{same, sameTags})
 				wire.WriteString(&out, removed)
 				writeTagSet(&out, tags)
 				log = append(log, effect{serveErase, out.Bytes(), func(s *model.State) { s.Erase(same, sameTags) }})
 			case applied[r] < len(log):
 				next := log[applied[r]]
 				applied[r]++
-				must(t, next.serve(&got[r], nil, wire.NewReader(next.args), nil))
+				servicetest.Must(t, next.serve(&got[r], nil, wire.NewReader(next.args), nil))
 				next.model(&want[r])
 			}
-			alike(t, what, []any{got[r], got[r].lookup(e)}, []any{want[r], want[r].Lookup(model.Element(e))})
+			servicetest.Alike(t, what, []any{got[r], got[r].lookup(e)}, []any{want[r], want[r].Lookup(model.Element(e))})
 		}
 	}
 }
 
 func TestReplicasConverge(t *testing.T) {
-	replicas, ctx := startThree(t), t.Context()
+	replicas, ctx := servicetest.StartThree(t, Host), t.Context()
 	has := func(e Element) func(*Service) (bool, error) {
 		return func(s *Service) (bool, error) { return s.Lookup(ctx, "k", e) }
 	}
-	must(t, replicas[0].Add(ctx, "k", "a"))
-	must(t, replicas[0].Add(ctx, "k", "b"))
-	await(t, replicas, true, has("b"))
-	must(t, replicas[1].Remove(ctx, "k", "a"))
-	await(t, replicas, false, has("a"))
-	must(t, replicas[2].Add(ctx, "k", "a"))
-	await(t, replicas, true, has("a"))
-	await(t, replicas, true, has("b"))
+	servicetest.Must(t, replicas[0].Add(ctx, "k", "a"))
+	servicetest.Must(t, replicas[0].Add(ctx, "k", "b"))
+	servicetest.Await(t, replicas, true, has("b"))
+	servicetest.Must(t, replicas[1].Remove(ctx, "k", "a"))
+	servicetest.Await(t, replicas, false, has("a"))
+	servicetest.Must(t, replicas[2].Add(ctx, "k", "a"))
+	servicetest.Await(t, replicas, true, has("a"))
+	servicetest.Await(t, replicas, true, has("b"))
 }
 
 // A new schema makes every member refuse the data that it has stored.
@@ -80,48 +80,4 @@ func TestSchemaIsStable(t *testing.T) {
 	if serviceName != "orset" || schema != "f56e01d317ac3d90" {
 		t.Errorf("the service is %s, with the schema %s", serviceName, schema)
 	}
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// alike compares values of the code's types with those of the model's, which print the same.
-func alike(t *testing.T, what string, code, model any) {
-	t.Helper()
-	if got, want := fmt.Sprintf("%+v", code), fmt.Sprintf("%+v", model); got != want {
-		t.Fatalf("%s: the code has %s, and the model %s", what, got, want)
-	}
-}
-
-func startThree(t *testing.T) (replicas []*Service) {
-	t.Helper()
-	cluster, err := service.StartInMemory(t.Context(), 3, func(node *service.Node) error {
-		replica, err := Host(node)
-		replicas = append(replicas, replica)
-		return err
-	})
-	must(t, err)
-	t.Cleanup(func() { must(t, cluster.Close()) })
-	return replicas
-}
-
-// await asks each replica until it gives an answer. Only the test binary's time limit ends that.
-func await[T comparable](t *testing.T, replicas []*Service, want T, query func(*Service) (T, error)) {
-	t.Helper()
-	for _, replica := range replicas {
-		for got, err := query(replica); got != want || err != nil; got, err = query(replica) {
-			must(t, err)
-			time.Sleep(time.Millisecond)
-		}
-	}
-}
-
-// inStep runs what needs ids or a clock.
-func inStep(t *testing.T, run func(*service.Step) error) {
-	t.Helper()
-	must(t, service.NewAtomic(0, func(int) int { return 0 }).Do(t.Context(), func(_ *int, step *service.Step) error { return run(step) }))
 }

@@ -62,7 +62,7 @@ type Lasso struct {
 // Move is one step of a run.
 type Move struct {
 	Thread  int      // an index into Search.Threads, or -1
-	Task    *ir.Func // otherwise, what runs
+	Task    *ir.Func `json:"-"` // otherwise, what runs
 	Args    []ir.Value
 	Choices []ir.Value // one for each Choose outside an Exists
 	Cycle   []ir.Value // if the run never ends, the choices that then repeat
