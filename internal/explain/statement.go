@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/movercheck/movercheck/internal/program"
@@ -66,7 +67,7 @@ func (s subject) statement() string {
 	if first, _, _ := strings.Cut(claim, " "); !strings.Contains(" "+strings.Join(s.Entry.Subjects, " ")+" ", " "+first+" ") {
 		claim = strings.ToUpper(claim[:1]) + claim[1:]
 	}
-	subjects := append(s.Entry.Subjects[:len(s.Entry.Subjects):len(s.Entry.Subjects)], "", "")
+	subjects := slices.Concat(s.Entry.Subjects, []string{"", ""})
 	return strings.TrimSpace(claim + " " + strings.NewReplacer("$1", subjects[0], "$2", subjects[1]).Replace(s.meaning()))
 }
 

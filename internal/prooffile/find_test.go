@@ -42,7 +42,7 @@ func TestFindPassesOverOnlyWhatIsPlainlyNoProof(t *testing.T) {
 		taken bool
 	}{
 		"no version":     {"model: .", true},
-		"misspelt model": {"version: 1\nmodle: .\nmovers: {A: left}", true},
+		"misspelt model": {"version: 1\nmodl: .\nmovers: {A: left}", true},
 		"capitals":       {"Version: 1\nModel: .", true},
 		"empty":          {"", true},
 		"bad syntax":     {header + "scope:\n\tT: 3", true},

@@ -29,13 +29,11 @@ func (e *edits) note(format string, args ...any) {
 	e.notes = append(e.notes, fmt.Sprintf(format, args...))
 }
 
-// write reports whether the file will change.
-func (e *edits) write(path string, text []byte) bool {
-	if present, err := os.ReadFile(path); err == nil && digest(present) == digest(text) {
-		return false
+// write leaves a file alone if it has that text already.
+func (e *edits) write(path string, text []byte) {
+	if present, err := os.ReadFile(path); err != nil || digest(present) != digest(text) {
+		e.changes = append(e.changes, change{path: path, text: text})
 	}
-	e.changes = append(e.changes, change{path: path, text: text})
-	return true
 }
 
 // apply makes every change, or takes back those that it has made.

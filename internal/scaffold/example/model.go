@@ -58,8 +58,8 @@ func (s *State) Increment(t Thread) int {
 
 // AddOne is the one step that Increment should look like.
 //
-//mover:spec linear=t
-func (s *State) AddOne(t Thread) int {
+//mover:spec
+func (s *State) AddOne(Thread) int {
 	s.Count++
 	return s.Count
 }
