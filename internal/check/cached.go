@@ -83,7 +83,7 @@ func (o Options) reportKey(path string, source *prooffile.Proof) string {
 	if err != nil || o.store == nil || source == nil || o.Shard.Count > 0 {
 		return ""
 	}
-	sum, err := fingerprint.Of(o.storeKey, folder, path, source, o.Scope, o.NoReduce)
+	sum, err := fingerprint.Of(o.storeKey, folder, path, source.Files, source.Digest, o.Scope, o.NoReduce)
 	if err != nil {
 		return ""
 	}

@@ -36,6 +36,7 @@ func backdate(t *testing.T, root string) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	time.Sleep(30 * time.Millisecond) // the time of the last change cannot be set
 }
 
 // decidedAfresh lists the obligations for which an engine ran.
@@ -54,7 +55,9 @@ func TestCachedReportsEqualFreshOnes(t *testing.T) {
 	forVaried(t, func(t *testing.T, paths []string) {
 		folder, cached := filepath.Dir(paths[0]), check.Options{Cache: t.TempDir()}
 		backdate(t, folder)
-		wantSameReport(t, run(t, paths, cached), run(t, paths, cached))
+		fresh, hurried := run(t, paths, cached), cached
+		hurried.Timeout = time.Nanosecond // too short for anything but a report that was kept
+		wantSameReport(t, run(t, paths, hurried), fresh)
 
 		// Every position moves, so counterexamples have to be made anew from what is kept.
 		edit(t, filepath.Join(folder, "model.go"), "package model", "\n\npackage model")
@@ -163,4 +166,13 @@ func TestWhatRanOutOfBudgetIsNotKept(t *testing.T) {
 	if again := run(t, paths, cached); again.Outcome() != obligation.Holds {
 		t.Error(again.Text())
 	}
+}
+
+func TestTheReportOfAnUnreducedReplicatedTypeIsKept(t *testing.T) {
+	t.Parallel()
+	paths, cached := extract(t, "testdata/rules/mailbox-alone.txtar"), check.Options{Cache: t.TempDir()}
+	backdate(t, filepath.Dir(paths[0]))
+	fresh := run(t, paths, cached)
+	cached.Timeout = time.Nanosecond
+	wantSameReport(t, run(t, paths, cached), fresh)
 }

@@ -24,7 +24,8 @@ type listing struct {
 	excluded  []goFile            // left out by build constraints
 	imports   map[string]compiled // by the path in the import declaration
 	self      compiled
-	folders   []string // of the package and of all that it needs, but for the standard library
+	folders   []string // of the package and of all that it needs; in a module, less the standard library
+	others    []string // their files that are not Go, such as a header with constants
 	problem   string   // why the go command could not build it
 }
 
@@ -119,8 +120,8 @@ func readListing(pkg *packages.Package, pos diag.Pos) (*listing, error) {
 		listed.imports[path] = compiledOf(imported)
 	}
 	for needed := range packages.Postorder([]*packages.Package{pkg}) {
-		if needed.Module != nil {
-			listed.folders = append(listed.folders, needed.Dir)
+		if needed.Module != nil || pkg.Module == nil {
+			listed.folders, listed.others = append(listed.folders, needed.Dir), append(listed.others, needed.OtherFiles...)
 		}
 	}
 	var err error

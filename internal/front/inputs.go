@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"golang.org/x/mod/modfile"
 )
 
 // Inputs is what loading some models read, so that a later run can tell
@@ -41,11 +43,75 @@ func (l *Loader) Inputs(since time.Time) (Inputs, bool) {
 				}
 			}
 		}
+		for _, file := range listed.others {
+			paths[file] = true
+		}
+	}
+	if work := os.Getenv("GOWORK"); filepath.IsAbs(work) {
+		paths[work], paths[filepath.Join(filepath.Dir(work), "vendor", "modules.txt")] = true, true
+	}
+	if err := addLocalModules(paths); err != nil {
+		return Inputs{}, false
 	}
 	in := Inputs{Paths: slices.Sorted(maps.Keys(paths))}
 	digest, changed, err := survey(in.Paths)
 	in.Digest = digest
 	return in, err == nil && changed.Before(since) && !slices.ContainsFunc(read, goFile.stale)
+}
+
+// addLocalModules adds the go.mod of each folder that those among the paths use, or put in a module's place.
+// Any of them can decide which package an import means, even one that nothing imports.
+func addLocalModules(paths map[string]bool) error {
+	for queue := slices.Collect(maps.Keys(paths)); len(queue) > 0; queue = queue[1:] {
+		folders, err := moduleFolders(queue[0])
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		for _, folder := range folders {
+			if !filepath.IsAbs(folder) {
+				folder = filepath.Join(filepath.Dir(queue[0]), folder)
+			}
+			if file := filepath.Join(folder, "go.mod"); !paths[file] {
+				paths[file], queue = true, append(queue, file)
+			}
+		}
+	}
+	return nil
+}
+
+// moduleFolders lists the folders that a file names, if it is a go.mod or a workspace's.
+func moduleFolders(path string) (folders []string, _ error) {
+	isWorkspace := filepath.Base(path) == "go.work" || path == os.Getenv("GOWORK")
+	if !isWorkspace && filepath.Base(path) != "go.mod" {
+		return nil, nil
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var replaced []*modfile.Replace
+	if isWorkspace {
+		work, err := modfile.ParseWork(path, text, nil)
+		if err != nil {
+			return nil, err
+		}
+		for _, use := range work.Use {
+			folders = append(folders, use.Path)
+		}
+		replaced = work.Replace
+	} else {
+		module, err := modfile.Parse(path, text, nil)
+		if err != nil {
+			return nil, err
+		}
+		replaced = module.Replace
+	}
+	for _, r := range replaced {
+		if r.New.Version == "" {
+			folders = append(folders, r.New.Path)
+		}
+	}
+	return folders, nil
 }
 
 func (f goFile) stale() bool {
@@ -83,7 +149,7 @@ func survey(paths []string) (digest string, changed time.Time, _ error) {
 		if err != nil {
 			return "", changed, err
 		}
-		if latest := latestChange(info); latest.After(changed) {
+		if latest := latestChange(queue[0], info); latest.After(changed) {
 			changed = latest
 		}
 		_, _ = fmt.Fprintf(hash, "%q %d\n%s", queue[0], len(text), text)
@@ -92,11 +158,12 @@ func survey(paths []string) (digest string, changed time.Time, _ error) {
 }
 
 // latestChange allows for the file system's clock, which ticks slowly, and on some only every other second.
-func latestChange(info fs.FileInfo) time.Time {
-	if info.ModTime().Nanosecond() == 0 {
-		return info.ModTime().Add(2 * time.Second)
+func latestChange(path string, info fs.FileInfo) time.Time {
+	changed := changeTime(path, info)
+	if changed.Nanosecond() == 0 {
+		return changed.Add(2 * time.Second)
 	}
-	return info.ModTime().Add(20 * time.Millisecond)
+	return changed.Add(20 * time.Millisecond)
 }
 
 func sourcesIn(folder string) (paths []string, _ error) {
@@ -122,10 +189,8 @@ func goSettings() ([]string, error) {
 	settings := slices.DeleteFunc(os.Environ(), func(entry string) bool { return !strings.HasPrefix(strings.TrimPrefix(entry, "C"), "GO") })
 	slices.Sort(settings)
 	config, _ := os.UserConfigDir()
-	for _, file := range []string{cmp.Or(os.Getenv("GOENV"), filepath.Join(config, "go", "env")), os.Getenv("GOWORK")} {
-		text, _ := os.ReadFile(file)
-		settings = append(settings, string(text))
-	}
+	saved, _ := os.ReadFile(cmp.Or(os.Getenv("GOENV"), filepath.Join(config, "go", "env")))
+	settings = append(settings, string(saved))
 	if all := strings.Join(settings, " "); strings.Contains(all, "-modfile") || strings.Contains(all, "-overlay") {
 		return nil, errors.New("GOFLAGS names further inputs")
 	}
