@@ -74,7 +74,7 @@ func (p *plan) dropNeedlessAssumptions(pool *pool) error {
 		if err := pool.decide(tasks); err != nil {
 			return err
 		}
-		if slices.ContainsFunc(tasks, func(t *task) bool { return t.entry.Verdict != obligation.Holds }) {
+		if slices.ContainsFunc(tasks, isOpen) {
 			needed = append(needed, a.Assumption)
 		}
 	}
@@ -83,6 +83,11 @@ func (p *plan) dropNeedlessAssumptions(pool *pool) error {
 			!slices.ContainsFunc(needed, func(other report.Assumption) bool { return alike(other, a) })
 	})
 	return nil
+}
+
+// isOpen is also true of what is shown only in a window, while other obligations assume it beyond.
+func isOpen(t *task) bool {
+	return t.entry.Verdict != obligation.Holds || t.entry.Solved != nil && len(t.entry.Solved.Windowed) > 0
 }
 
 // neverFails says that no call of the action gets as far as a false assertion with this text.

@@ -181,6 +181,7 @@ func (p *plan) decideWhole(pool *pool) error {
 	if err := decide(p.tasks); err != nil {
 		return err
 	}
+	p.demandOneRange()
 	p.conclude()
 	return p.explain(pool)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -70,16 +71,19 @@ func (p *pool) solve(t *task) (finding, error) {
 	rest, testsWindows := withoutWindowTests(t.Local, t.proof.Windows())
 	found, err := p.solveLocal(t, rest)
 	if err == nil && testsWindows && found.Verdict == obligation.Holds {
-		return p.exhaustBecause(t, "it is about the windows")
+		needsAll := found.solved.NeedsAllValues
+		found, err = p.exhaustBecause(t, "it is about the windows")
+		found.solved.Windowed, found.solved.NeedsAllValues = nil, needsAll
 	}
 	return found, err
 }
 
+// withoutWindowTests leaves the model's own gates alone, however they look.
 func withoutWindowTests(local *obligation.Local, windows map[*ir.Type]bool) (_ *obligation.Local, found bool) {
 	rest := *local
 	rest.Body = ir.Rewrite(local.Body, func(s ir.Stmt) (_ []ir.Stmt, isTest bool) {
 		if test, ok := s.(*ir.If); ok && len(test.Then) == 1 {
-			if _, fails := test.Then[0].(*ir.Assert); fails {
+			if goal, ok := test.Then[0].(*ir.Assert); ok && goal.Cause == ir.Goal {
 				ir.WalkExpr(test.Cond, func(e ir.Expr) {
 					bound, ok := e.(*ir.Const)
 					isTest = isTest || ok && windows[bound.Of]
@@ -97,7 +101,8 @@ func (p *pool) solveLocal(t *task, local *obligation.Local) (finding, error) {
 	if err != nil {
 		return finding{}, err
 	}
-	answer := solver.Decide(smt.Problem{Local: local, Unbounded: t.proof.Windows()})
+	problem := smt.Problem{Local: local, Unbounded: t.proof.Windows()}
+	answer := solver.Decide(problem)
 	if answer.Unfit != "" {
 		return p.exhaustUnfit(t, answer.Unfit)
 	}
@@ -105,6 +110,13 @@ func (p *pool) solveLocal(t *task, local *obligation.Local) (finding, error) {
 	solved.Solver, answer.Cases = solver.Name, 1
 	if solved.Query, err = p.options.SMT.dump(t.entry.ID, answer.Query); err != nil {
 		return finding{}, err
+	}
+	if mayNeedAllValues(t, answer) {
+		problem.InWindows = true
+		inWindows := solver.Decide(problem)
+		if solved.NeedsAllValues = inWindows.Verdict != answer.Verdict; inWindows.Verdict == obligation.Undecided && inWindows.Unfit == "" {
+			answer.Verdict, answer.Reason, answer.Witness = obligation.Undecided, "inside the windows, "+inWindows.Reason, nil
+		}
 	}
 	o := t.Obligation
 	o.Local = local
@@ -114,6 +126,34 @@ func (p *pool) solveLocal(t *task, local *obligation.Local) (finding, error) {
 	found, err := replayed(smtEngine, &o, answer.Result)
 	found.solved, found.hint = solved, "Raise --timeout or --memory, try the other --solver, or check it in its windows with --engine exhaustive."
 	return found, err
+}
+
+// mayNeedAllValues reports whether an answer that is good for the proof might be another inside the windows.
+func mayNeedAllValues(t *task, answer smt.Answer) bool {
+	if !t.Wanted {
+		return answer.Verdict == obligation.Holds && answer.Picks
+	}
+	beyond := func(typ *ir.Type) bool { return answer.Scope[typ].Count != t.scope[typ].Count }
+	return answer.Verdict == obligation.Refuted && (answer.Picks || slices.ContainsFunc(slices.Collect(maps.Keys(t.scope)), beyond))
+}
+
+// demandOneRange keeps a proof from resting on two meanings of a choice. An abstraction may match a step by choosing a
+// value beyond the window, say, and a search of it would never make that choice. So where any obligation
+// keeps to a window, all have to be true in the windows too.
+func (p *plan) demandOneRange() {
+	windowed := map[string]*report.Obligation{}
+	for _, t := range slices.Backward(p.tasks) {
+		if s := t.entry.Solved; s != nil && len(s.Windowed) > 0 {
+			windowed[t.entry.Sweep] = t.entry
+		}
+	}
+	for _, t := range p.tasks {
+		if e, other := t.entry, windowed[t.entry.Sweep]; other != nil && e.Verdict == obligation.Holds && e.Solved != nil && e.Solved.NeedsAllValues {
+			e.Verdict = obligation.Undecided
+			e.Message = fmt.Sprintf("it is shown only with values beyond the windows, but %s keeps to the window of %s", other.ID, strings.Join(other.Solved.Windowed, ", "))
+			e.Hint = "Widen the scope until it has the values that are needed. --engine exhaustive shows what fails without them."
+		}
+	}
 }
 
 func (p *pool) exhaustBecause(t *task, reason string) (finding, error) {
@@ -146,8 +186,14 @@ func coverage(t *task, unbounded map[*ir.Type]bool) *report.Solved {
 	if t.Local != nil {
 		funcs = append(slices.Clone(t.Local.Premises), &ir.Func{Body: t.Local.Body})
 	}
-	for _, fn := range funcs {
+	for i := 0; i < len(funcs); i++ {
+		fn := funcs[i]
 		vars = append(vars, fn.Params...)
+		for _, fact := range ir.Find[*ir.Learn](fn.Body) {
+			if !slices.Contains(funcs, fact.Claim) {
+				funcs = append(funcs, fact.Claim)
+			}
+		}
 		for _, choice := range ir.Find[*ir.Choose](fn.Body) {
 			vars = append(vars, choice.Var)
 		}
@@ -162,13 +208,18 @@ func coverage(t *task, unbounded map[*ir.Type]bool) *report.Solved {
 			}
 		})
 	}
-	solved := &report.Solved{Unbounded: []string{}, Bounded: []report.Range{}}
+	solved := &report.Solved{Unbounded: []string{}, Bounded: []report.Range{}, Example: t.Wanted}
+	windows := t.proof.Windows()
 	for part, domain := range layer.Scope {
 		occurs := slices.ContainsFunc(vars, func(v *ir.Var) bool {
 			return slices.ContainsFunc(slices.Collect(v.Type.Parts()), func(inner *ir.Type) bool {
 				return inner == part || inner.Kind == ir.KindSeq && part == ir.SeqLength
 			})
 		})
+		// What a search ranges over is not all in the real program: it may run abstractions and specifications.
+		if (occurs || t.Search != nil) && windows[part] && !unbounded[part] {
+			solved.Windowed = append(solved.Windowed, part.Name)
+		}
 		if occurs && unbounded[part] {
 			solved.Unbounded = append(solved.Unbounded, part.Name)
 		} else if occurs {
@@ -176,6 +227,7 @@ func coverage(t *task, unbounded map[*ir.Type]bool) *report.Solved {
 		}
 	}
 	slices.Sort(solved.Unbounded)
+	slices.Sort(solved.Windowed)
 	slices.SortFunc(solved.Bounded, func(a, b report.Range) int {
 		return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Values, b.Values))
 	})

@@ -15,6 +15,13 @@ type Solved struct {
 	Unbounded []string `json:"unbounded"`        // the types of which it covers every value
 	Bounded   []Range  `json:"bounded"`          // the other types that it ranges over
 	Query     string   `json:"query,omitempty"`  // the file that the query was written to
+
+	// Windowed is the bounded types whose windows the solver removes where it can.
+	Windowed []string `json:"windowed,omitempty"`
+	// NeedsAllValues tells that it could not also be shown with every choice kept to its window.
+	NeedsAllValues bool `json:"needsAllValues,omitempty"`
+	// Example tells that it asks only for some case, not about every one.
+	Example bool `json:"example,omitempty"`
 }
 
 // namedInSummary is the most obligations that one line of the summary names.
@@ -35,9 +42,10 @@ func (p *page) solved(proof *Proof) {
 		ids[coverage] = append(ids[coverage], o.ID)
 	}
 	slices.SortStableFunc(coverages, func(a, b string) int { return len(ids[b]) - len(ids[a]) })
+	usual := slices.IndexFunc(coverages, func(coverage string) bool { return strings.HasPrefix(coverage, "for every") })
 	for i, coverage := range coverages {
 		text := fmt.Sprintf("%d shown %s", len(ids[coverage]), coverage)
-		if named := ids[coverage]; i > 0 || !strings.HasPrefix(coverage, "for every") {
+		if named := ids[coverage]; i != usual && coverage != byExample {
 			if len(named) > namedInSummary {
 				named = append(named[:namedInSummary:namedInSummary], fmt.Sprintf("%d more", len(named)-namedInSummary))
 			}
@@ -45,7 +53,13 @@ func (p *page) solved(proof *Proof) {
 		}
 		p.fill(fmt.Sprintf("  %-*s", labelWidth-2, labels[coverage]), strings.Repeat(" ", labelWidth), strings.Fields(text))
 	}
+	keepsWindow := func(o *Obligation) bool { return o.Solved != nil && len(o.Solved.Windowed) > 0 }
+	if proof.Verdict == obligation.Holds && usual >= 0 && slices.ContainsFunc(proof.Obligations, keepsWindow) {
+		p.list("  in all", []string{"the proof holds in the scope only, as some of its obligations do"})
+	}
 }
+
+const byExample = "by an example"
 
 func (s *Solved) label() string {
 	if s.Solver == "" {
@@ -62,6 +76,8 @@ func (s *Solved) describe() string {
 	switch {
 	case s.Solver == "":
 		return "in the scope only, as " + s.Reason
+	case s.Example:
+		return byExample
 	case len(s.Unbounded) == 0:
 		return "in the scope only"
 	case len(bounded) == 0:

@@ -13,6 +13,7 @@ type encoder struct {
 	Problem
 	narrowed map[*ir.Type]bool // unbounded types that this obligation has to hold to their windows
 	maxLaps  int
+	picks    bool // as in Answer
 
 	*frame
 	slots  map[*ir.Var]int
@@ -173,6 +174,7 @@ func (e *encoder) choose(s *state, stmt *ir.Choose) *state {
 		p.beyond = func(*ir.Type, *term) *term { return e.yes } // its Cover is yet to come
 	}
 	chosen := p.pick(stmt.Var)
+	e.picks = e.picks || e.nested && e.hasUnbounded(stmt.Var.Type)
 	if e.bound = append(e.bound, p.vars...); !e.nested {
 		e.choices = append(e.choices, event{s.path.all, []operand{{stmt.Var.Type, chosen}}})
 	}

@@ -102,12 +102,44 @@ func (b *builder) definition(cond *term, vars []*term) (v, value *term) {
 		return cond.args[0], b.no
 	case cond.kind == equality:
 		for i, side := range cond.args {
-			if other := cond.args[1-i]; slices.Contains(vars, side) && !other.mentions(side) {
-				return side, other
+			for _, v := range vars {
+				if other := cond.args[1-i]; side.mentions(v) && !other.mentions(v) {
+					if value := b.isolate(v, side, other); value != nil {
+						return v, value
+					}
+				}
 			}
 		}
 	}
 	return nil, nil
+}
+
+// isolate solves side = other for a variable in side, by undoing steps that map a type's values one to one. It is nil if there is another step.
+func (b *builder) isolate(v, side, other *term) *term {
+	switch {
+	case side == v:
+		return other
+	case side.kind == conversion && side.typ.Bits == side.args[0].typ.Bits:
+		return b.isolate(v, side.args[0], b.convert(side.args[0].typ, other))
+	case side.kind != arithmetic || side.args[0].mentions(v) == side.args[1].mentions(v):
+		return nil
+	}
+	inner, rest := side.args[0], side.args[1]
+	if rest.mentions(v) {
+		inner, rest = rest, inner
+	}
+	switch {
+	case side.op == ir.OpAdd:
+		return b.isolate(v, inner, b.compute(ir.OpSub, other, rest))
+	case side.op == ir.OpXor:
+		return b.isolate(v, inner, b.compute(ir.OpXor, other, rest))
+	case side.op != ir.OpSub:
+		return nil
+	case inner == side.args[0]:
+		return b.isolate(v, inner, b.compute(ir.OpAdd, other, rest))
+	default:
+		return b.isolate(v, inner, b.compute(ir.OpSub, rest, other))
+	}
 }
 
 func (b *builder) forAll(vars []*term, body *term) *term { return b.not(b.exists(vars, b.not(body))) }

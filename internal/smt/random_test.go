@@ -110,11 +110,11 @@ func (m *maker) cond(depth int) ir.Expr {
 	}
 }
 
-// scoped keeps the variables that make declares to itself.
-func (m *maker) scoped(inner bool, make func() []ir.Stmt) []ir.Stmt {
+// scoped keeps the variables that build declares to itself.
+func (m *maker) scoped(inner bool, build func() []ir.Stmt) []ir.Stmt {
 	defer func(locals []*ir.Var, inner bool) { m.locals, m.inner = locals, inner }(m.locals, m.inner)
 	m.inner = m.inner || inner
-	return make()
+	return build()
 }
 
 func (m *maker) list(most, depth int) (body []ir.Stmt) {

@@ -27,12 +27,16 @@ import (
 type Problem struct {
 	*obligation.Local
 	Unbounded map[*ir.Type]bool
+	InWindows bool // narrow them all from the start
 }
 
 // Answer is what came of a problem.
 type Answer struct {
 	obligation.Result
 	Unbounded map[*ir.Type]bool // the problem's, without those that were narrowed
+	// Picks tells that a choice inside an Exists ranges over an unbounded type. The answer
+	// may then rest on a value beyond the window, even for a run that keeps inside it.
+	Picks bool
 	// Unfit, if set, says why the obligation has no formula. It is then undecided.
 	Unfit string
 	// Scope is where to repeat the witness: the obligation's own, with any values that the run needs beyond it.
@@ -52,7 +56,9 @@ var lapLimits = []int{3, 12}
 
 // Decide decides a problem on the calling goroutine.
 func (s *Solver) Decide(problem Problem) (answer Answer) {
-	answer.Unbounded = maps.Clone(problem.Unbounded)
+	if !problem.InWindows {
+		answer.Unbounded = maps.Clone(problem.Unbounded)
+	}
 	defer func() {
 		switch stop := recover().(type) {
 		case nil:
@@ -83,6 +89,9 @@ func (s *Solver) Decide(problem Problem) (answer Answer) {
 // attempt reports whether it has settled the problem, as it does unless it may ask only one query.
 func (s *Solver) attempt(p *process, problem Problem, answer *Answer, oneQuery bool) bool {
 	narrowed := map[*ir.Type]bool{}
+	if problem.InWindows {
+		maps.Copy(narrowed, problem.Unbounded)
+	}
 	for i := 0; ; {
 		e := &encoder{builder: newBuilder(s.ctx), Problem: problem, narrowed: narrowed, maxLaps: lapLimits[i]}
 		fails, overruns, narrow := e.tryEncode()
@@ -93,6 +102,7 @@ func (s *Solver) attempt(p *process, problem Problem, answer *Answer, oneQuery b
 		if narrow != nil {
 			continue
 		}
+		answer.Picks = e.picks
 		session := &session{builder: e.builder, process: p, examples: map[string]*example{}}
 		g := newGrounding(e.builder, e.or(fails, overruns))
 		q := g.query()
@@ -107,7 +117,7 @@ func (s *Solver) attempt(p *process, problem Problem, answer *Answer, oneQuery b
 			return true
 		}
 		// With nothing unbounded, a long loop is better left to the exhaustive engine.
-		if i+1 < len(lapLimits) && len(answer.Unbounded) > 0 && m.exact.isTrue(overruns) {
+		if i+1 < len(lapLimits) && (len(answer.Unbounded) > 0 || problem.InWindows) && m.exact.isTrue(overruns) {
 			i++
 			continue
 		}
