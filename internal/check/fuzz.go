@@ -11,6 +11,7 @@ import (
 	"github.com/movercheck/movercheck/internal/fuzz"
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/program"
 	"github.com/movercheck/movercheck/internal/report"
 )
 
@@ -35,7 +36,7 @@ type FuzzOptions struct {
 func (p *pool) fuzz(t *task) (finding, error) {
 	o := p.options.Fuzz
 	options := fuzz.Options{
-		Seed: o.Seed, Name: t.entry.ID, Cases: o.Cases, Time: o.Time, Windows: o.Windows,
+		Seed: o.Seed, Name: t.entry.ID, Cases: o.Cases, Time: o.Time, Windows: o.Windows, Kept: kept(t.proof),
 		Stream: t.part.index, Streams: t.part.count, Progress: p.budget.CountCases,
 	}
 	if o.Time == 0 && o.Cases == 0 {
@@ -63,6 +64,15 @@ func (p *pool) fuzz(t *task) (finding, error) {
 		return p.unmet(t, found)
 	}
 	return found, err
+}
+
+// kept is the types whose scope means more than which values to try. No obligation alone tells them: a quorum's size, for one, is a number by then.
+func kept(proof *program.Proof) map[*ir.Type]bool {
+	types, windows := map[*ir.Type]bool{}, proof.Windows()
+	for t := range proof.Real.Scope {
+		types[t] = !windows[t] && t != ir.SeqLength
+	}
+	return types
 }
 
 func typeName(t *ir.Type) string { return t.Name }

@@ -106,6 +106,12 @@ func TestFuzzFindsNoFaultInTheScopeOfAShippedProof(t *testing.T) {
 	}
 }
 
+func TestFuzzKeepsTheWindowOfAQuorum(t *testing.T) {
+	if r := run(t, []string{"../fuzz/testdata/spares/quorum.yaml"}, fuzzing(500)); r.Outcome() != obligation.Tested {
+		t.Error(r.Text())
+	}
+}
+
 func TestFuzzTestsABDAtNineReplicas(t *testing.T) {
 	options := fuzzing(50)
 	options.Scope = []string{"Replica=9"}

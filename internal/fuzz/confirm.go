@@ -13,7 +13,8 @@ import (
 //
 //   - it happens in the proof's scope widened by its own values, where it will be replayed, and
 //   - if that is any wider, it still happens with the neighbours of those values, all that the
-//     run computes, the code's constants and the type's extremes as well.
+//     run computes, the code's constants and the type's extremes as well, and no value that
+//     could mend it may lie elsewhere (elusive.go).
 
 // confirmFuel bounds each of those runs, and so the work that is left to the reference evaluator.
 const confirmFuel = 1 << 22
@@ -92,14 +93,20 @@ func (f *fuzzer) confirm(p proven) bool {
 			computed[t] = append(computed[t], v)
 		}
 	}
+	f.missed = false
 	again := f.replayIn(p.scope, p.trial)
-	if f.computed = nil; again == nil || !f.subject.isReal(again) {
+	missed := f.missed || f.elusivePremise
+	if f.computed = nil; again == nil || missed && !f.fitsWindows(p) || !f.subject.isReal(again) {
 		return false
 	}
 	wider, whole, thinned := maps.Clone(p.scope), maps.Clone(p.scope), false
-	for _, t := range p.left {
-		wider[t] = f.surroundings(t, append(valuesIn(p.scope[t]), computed[t]...))
-		if f.windows[t].Count > listedWindow {
+	for _, t := range f.types {
+		left := slices.Contains(p.left, t)
+		// A value may have been converted to a type of which the run's own are all in the window.
+		if left || f.wide[t] && f.quantified[t] && computed[t] != nil && f.windows[t].Count <= maxListed {
+			wider[t] = f.surroundings(t, append(valuesIn(p.scope[t]), computed[t]...))
+		}
+		if left && f.windows[t].Count > listedWindow {
 			whole[t], thinned = f.windows[t], true
 		}
 	}

@@ -34,6 +34,7 @@ func (c *compiler) exists(s *ir.Exists) {
 		if m.depth--; end == spent {
 			return spent
 		}
+		m.missed = m.missed || end != accepted && m.elusive[s]
 		m.set(found, ir.BoolValue(end == accepted))
 		return after
 	})

@@ -26,6 +26,8 @@ type Options struct {
 	Cases   int64         // how many to try; with Time, 0 means no limit
 	Time    time.Duration // if not 0, how long to go on
 	Windows bool          // keep all values inside the windows
+	// Kept is the types that keep to their windows in any case, since the model takes those for all their values.
+	Kept map[*ir.Type]bool
 
 	// Stream, from 0 up to Streams-1, is the share of the budget to spend. The streams
 	// of a number of cases, in order, try just what a single stream would.
@@ -98,8 +100,8 @@ const (
 	roundFuel = 1 << 21
 )
 
-func newFuzzer(world obligation.World, funcs []*ir.Func, widen bool) *fuzzer {
-	f := &fuzzer{machine: newMachine(world.Fields), survey: newSurvey(world, funcs, widen)}
+func newFuzzer(world obligation.World, funcs []*ir.Func, widens func(*ir.Type) bool) *fuzzer {
+	f := &fuzzer{machine: newMachine(world.Fields), survey: newSurvey(world, funcs, widens)}
 	f.newGenerator()
 	return f
 }
@@ -111,13 +113,15 @@ func (f *fuzzer) refuel(fuel int) {
 
 // Decide tests a local obligation or a search on the calling goroutine. If ctx ends first, the result is undecided.
 func Decide(ctx context.Context, o *obligation.Obligation, options Options) Result {
-	// These two ask about the scope itself.
-	widen := !options.Windows && !o.Wanted && !o.Doubt
+	widens := func(t *ir.Type) bool {
+		// A wanted run and a doubt are about the scope itself.
+		return !options.Windows && !o.Wanted && !o.Doubt && !options.Kept[t]
+	}
 	var f *fuzzer
 	if o.Local != nil {
-		f = newLocal(o.Local, widen)
+		f = newLocal(o.Local, widens)
 	} else {
-		f = newWalk(o.Search, widen)
+		f = newWalk(o.Search, widens)
 	}
 	f.without = options.without
 	result := Result{Result: obligation.Result{Verdict: obligation.Tested}}

@@ -90,6 +90,7 @@ func TestWideFaultsAreFoundAndShrunk(t *testing.T) {
 	for _, c := range []struct{ file, id, want string }{
 		{"needs/boundaries", "invariant/Positive/Add", "Count = 9223372036854775807; Add()"},
 		{"finds/threshold", "invariant/Shut/Try", "Last = 5000; Open = false; Try(5001)"},
+		{"finds/packed-choice", "abstraction/Get/Any", "Cell = 600; Get()"},
 		{"finds/long-string", "invariant/Shut/Try", `Open = false; Try("` + strings.Repeat("a", 101) + `")`},
 		{"finds/long-sequence", "invariant/Short/Put", fmt.Sprintf("Queue = %v; Put(0)", make([]int, 30))},
 		{"finds/wide-history", "linearizability/Put/Get", "Put(2147483648); Put(2147483648); Put; Get(); Get(); Get"},
@@ -136,6 +137,11 @@ func TestTrueClaimsAreNotRefuted(t *testing.T) {
 	}{
 		{"dense-premise", "invariant/Shut/Look", cases, true, true},
 		{"far-match", "abstraction/Get/Masked", 200, true, true},
+		{"converted-choice", "abstraction/Get/Any", 500, true, true},
+		{"compared-choice", "abstraction/Get/Any", 500, true, true},
+		{"scaled-choice", "abstraction/Get/Any", 200, true, true},
+		{"crowded-choices", "abstraction/Get/Any", 300, true, true},
+		{"scaled-premise", "invariant/Shut/Look", cases, true, true},
 		{"too-many-matches", "abstraction/Get/Size", 25, true, false},
 		{"long-loop", "termination/Spin/loop", 100, true, true},
 		{"counted", "invariant/InRing/Give", 200, false, false},

@@ -17,9 +17,10 @@ type local struct {
 
 const casePatience = 24
 
-func newLocal(source *obligation.Local, widen bool) *fuzzer {
+func newLocal(source *obligation.Local, widens func(*ir.Type) bool) *fuzzer {
 	body := &ir.Func{Body: source.Body}
-	f := newFuzzer(source.World, slices.Concat([]*ir.Func{body, source.Init}, source.Premises, source.Steps), widen)
+	f := newFuzzer(source.World, slices.Concat([]*ir.Func{body, source.Init}, source.Premises, source.Steps), widens)
+	f.noteQuantifiers([]*ir.Func{body}, source.Premises)
 	f.notePremises(source)
 	l := &local{fuzzer: f, start: f.compile(body, true).start}
 	if !endCounts(source.Body) {

@@ -93,12 +93,16 @@ type machine struct {
 	fuel   int
 	depth  int  // how many Exists enclose the run
 	tested bool // a goal has been reached
+	// missed tells that the run has found no way through one of the elusive Exists.
+	elusive map[*ir.Exists]bool
+	missed  bool
 	// computed, if set, hears of each scalar that an operator makes.
 	computed func(*ir.Type, ir.Value)
 }
 
 func newMachine(fields []*ir.Var) *machine {
 	m := &machine{functions: map[*ir.Func]*function{}, fieldOf: map[*ir.Var]*slot{}, stateType: tupleOf(fields), lists: map[*ir.Type][]ir.Value{}, thread: -1}
+	m.elusive = map[*ir.Exists]bool{}
 	for _, field := range fields {
 		m.fieldOf[field] = newSlot(field.Type)
 		m.fields = append(m.fields, m.fieldOf[field])

@@ -17,10 +17,14 @@ type survey struct {
 	ranged    map[*ir.Type]bool // those that a loop goes through, as in the search for a fresh id
 	sizing    map[*ir.Type]bool // those of which a large collection needs many values
 	constants []typed           // the integers and strings in the code
+
+	quantified     map[*ir.Type]bool // those that a premise or an Exists ranges over
+	elusivePremise bool
 }
 
-func newSurvey(world obligation.World, funcs []*ir.Func, widen bool) *survey {
+func newSurvey(world obligation.World, funcs []*ir.Func, widens func(*ir.Type) bool) *survey {
 	s := &survey{windows: world.Scope, wide: map[*ir.Type]bool{}, ranged: map[*ir.Type]bool{}, sizing: map[*ir.Type]bool{}}
+	s.quantified = map[*ir.Type]bool{}
 	counted, used := map[*ir.Type]bool{}, map[*ir.Type]bool{}
 	use := func(t *ir.Type, set map[*ir.Type]bool) {
 		for part := range t.Parts() {
@@ -61,7 +65,7 @@ func newSurvey(world obligation.World, funcs []*ir.Func, widen bool) *survey {
 	for _, t := range slices.SortedFunc(maps.Keys(world.Scope), func(a, b *ir.Type) int { return cmp.Compare(a.Name, b.Name) }) {
 		// A model that counts a type's values takes the window for the type.
 		if window := world.Scope[t]; used[t] && !window.Exact && window.Count > 0 && !counted[t] && !isEnum(t, window) {
-			s.types, s.wide[t] = append(s.types, t), widen
+			s.types, s.wide[t] = append(s.types, t), widens(t)
 		}
 	}
 	return s
@@ -78,6 +82,15 @@ func (s *survey) keepCollections(funcs []*ir.Func) {
 					delete(s.wide, t)
 				}
 			}
+		}
+	}
+}
+
+// keepElusive keeps every window if some functions compute with what they choose. A monitor could then lack the choice that explains a run.
+func (s *survey) keepElusive(funcs []*ir.Func) {
+	for _, fn := range funcs {
+		if s.quantify(chosen(fn.Body)); s.isElusive(chosen(fn.Body), fn.Body, nil) {
+			clear(s.wide)
 		}
 	}
 }

@@ -34,18 +34,21 @@ func (w *walk) lengths() []int {
 	return []int{24, 24, 32, 32, 64, 256}
 }
 
-func newWalk(search *obligation.Search, widen bool) *fuzzer {
+func newWalk(search *obligation.Search, widens func(*ir.Type) bool) *fuzzer {
 	funcs := slices.Concat([]*ir.Func{search.Init, search.Check, search.AtRest, search.Stuck}, search.Threads, search.Environment)
 	// Who can move, and what is fair, is stated for the values of the proof's scope.
-	widen = widen && search.Stuck == nil && search.Liveness == nil
+	widen := search.Stuck == nil && search.Liveness == nil
 	var monitored []*ir.Func
 	if monitor, rescoped := search.Monitor.(obligation.Rescoped); rescoped {
 		monitored = monitor.Runs()
 	} else if search.Monitor != nil {
 		widen = false
 	}
-	w := &walk{fuzzer: newFuzzer(search.World, append(funcs, monitored...), widen), Search: search, checked: map[hash]bool{}}
+	f := newFuzzer(search.World, append(funcs, monitored...), func(t *ir.Type) bool { return widen && widens(t) })
+	w := &walk{fuzzer: f, Search: search, checked: map[hash]bool{}}
 	w.keepCollections(monitored)
+	w.keepElusive(monitored)
+	w.noteQuantifiers(funcs, nil)
 	for _, thread := range search.Threads {
 		w.places = append(w.places, &slot{Value: ir.Value{Int: int64(w.function(thread).start)}})
 	}
