@@ -9,8 +9,9 @@ import (
 )
 
 // TestObligation checks a proof, and fails the test unless the obligation with the given id
-// holds or the proof no longer has it, as when a claim has been dropped. It takes no notice
-// of `expect`. The tests that `movercheck explain --test` writes use it.
+// holds, along with those that it rests on, or the proof no longer has it, as when a claim
+// has been dropped. It takes no notice of `expect`. The tests that `movercheck explain --test`
+// writes use it.
 func TestObligation(t testing.TB, options Options, proof, id string) {
 	t.Helper()
 	checked, err := Check(t.Context(), options, proof)
@@ -23,6 +24,11 @@ func TestObligation(t testing.TB, options Options, proof, id string) {
 		for _, o := range standingFor(id, p) {
 			if found = true; !o.Verdict.Passes() {
 				t.Fatalf("%s is %s\n%s", o.ID, o.Verdict, o.Text())
+				return
+			}
+			// A false invariant or mover claim can make anything hold.
+			if len(o.RestsOn) > 0 {
+				t.Fatalf("%s rests on %s, which does not hold\n%v", o.ID, o.RestsOn[0], checked)
 				return
 			}
 		}

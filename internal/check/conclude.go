@@ -22,17 +22,22 @@ func (p *plan) conclude() {
 		r.Verdict = obligation.Tested
 	}
 	for i := range r.Layers {
-		r.Layers[i].Verdict = r.Verdict
+		r.Layers[i].Verdict, r.Layers[i].RestsOn = r.Verdict, nil
 	}
 	failed := slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return t.entry.Verdict.Passes() })
 	for _, t := range p.tasks {
 		r.Obligations, r.Verdict = append(r.Obligations, t.entry), obligation.Worse(r.Verdict, t.entry.Verdict)
+		layer := &report.Layer{} // for a search that belongs to none
 		if r.Reduced && t.layer < len(r.Layers) {
-			r.Layers[t.layer].Verdict = obligation.Worse(r.Layers[t.layer].Verdict, t.entry.Verdict)
+			layer = &r.Layers[t.layer]
+			layer.Verdict = obligation.Worse(layer.Verdict, t.entry.Verdict)
 		}
 		for _, other := range failed {
 			if len(t.entry.RestsOn) < maxRestsOn && t.restsOn(other) {
 				t.entry.RestsOn = append(t.entry.RestsOn, other.entry.ID)
+				if other.layer < t.layer && len(layer.RestsOn) < maxRestsOn && !slices.Contains(layer.RestsOn, other.entry.ID) {
+					layer.RestsOn = append(layer.RestsOn, other.entry.ID)
+				}
 			}
 		}
 	}

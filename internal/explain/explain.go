@@ -42,7 +42,14 @@ type Support struct {
 	Layer   string             `json:"layer"`
 	Rule    string             `json:"rule"`
 	Verdict obligation.Verdict `json:"verdict"` // the worst
-	IDs     []string           `json:"ids"`     // those that fail come first
+	IDs     []string           `json:"ids"`     // the first has that verdict
+	// Rests is set if some of them rest in turn on one that does not hold.
+	Rests bool `json:"rests,omitempty"`
+}
+
+// Standing is that of the worst.
+func (s Support) Standing() report.Standing {
+	return report.Standing{Verdict: s.Verdict, Rests: s.Rests && s.Verdict.Passes()}
 }
 
 // Outline explains an item without running an engine, so it has no worked example.
@@ -134,11 +141,12 @@ func supportOf(checked *check.Checked, item check.Item) []Support {
 			all = append(all, Support{Layer: e.Layer, Rule: e.Rule, Verdict: obligation.Holds})
 		}
 		group := &all[len(all)-1]
-		if group.Verdict = obligation.Worse(group.Verdict, e.Verdict); e.Verdict.Passes() {
+		if worst := obligation.Worse(group.Verdict, e.Verdict); worst == group.Verdict {
 			group.IDs = append(group.IDs, e.ID)
 		} else {
-			group.IDs = slices.Insert(group.IDs, 0, e.ID)
+			group.Verdict, group.IDs = worst, slices.Insert(group.IDs, 0, e.ID)
 		}
+		group.Rests = group.Rests || len(e.RestsOn) > 0
 	}
 	return all
 }

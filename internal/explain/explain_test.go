@@ -116,3 +116,29 @@ func TestSourcesComeFromWhereTheProofTakesThem(t *testing.T) {
 		t.Errorf("got %+v", raise)
 	}
 }
+
+func TestAPassThatRestsOnAFailureSaysSo(t *testing.T) {
+	all, err := check.Inspect(t.Context(), []string{"testdata/store/proof.yaml"}, check.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	list, resting := List(all[0].Report).String(), 0
+	for _, item := range all[0].Items {
+		o, e := item.Entry, Outline(all[0], item)
+		rests := o.Verdict == obligation.Holds && len(o.RestsOn) > 0
+		if rests {
+			resting++
+		}
+		if rests != strings.Contains(list, "holds*   "+o.ID+" ") || rests != strings.HasPrefix(e.Sheet().String(), o.ID+": holds only if others are mended") {
+			t.Errorf("%s rests on %v:\n%s\n%s", o.ID, o.RestsOn, list, e.Sheet())
+		}
+		for _, group := range e.RestsOn {
+			if group.Rule == "commutativity" && !group.Standing().Rests && group.Verdict.Passes() {
+				t.Errorf("%s is told that the mover rules hold, though their invariant does not", o.ID)
+			}
+		}
+	}
+	if resting == 0 || !strings.Contains(list, "* It rests on one that does not hold") {
+		t.Errorf("%d rest on a failure:\n%s", resting, list)
+	}
+}

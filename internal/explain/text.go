@@ -2,6 +2,7 @@ package explain
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -20,7 +21,13 @@ func styled(style report.Style, text string) report.Span {
 
 func plain(text string) report.Span { return styled(report.Plain, text) }
 
-func verdict(v obligation.Verdict) report.Span { return styled(report.StyleOf(v), string(v)) }
+// brief is a standing in one word, with a star if it rests on a failure.
+func brief(s report.Standing) report.Span {
+	if s.Rests {
+		return styled(s.Style(), string(s.Verdict)+"*")
+	}
+	return styled(s.Style(), string(s.Verdict))
+}
 
 func (p page) heading(text string) {
 	p.Line()
@@ -45,7 +52,7 @@ func asSource(line string) report.Style {
 func List(proof *report.Proof) *report.Sheet {
 	p, widest, failed := newPage(), 0, ""
 	for _, o := range proof.Obligations {
-		widest = max(widest, len(o.Verdict))
+		widest = max(widest, len(brief(report.StandingOf(o)).Text))
 	}
 	for i, o := range proof.Obligations {
 		if i > 0 && (o.Layer != proof.Obligations[i-1].Layer || o.Sweep != proof.Obligations[i-1].Sweep) {
@@ -53,13 +60,17 @@ func List(proof *report.Proof) *report.Sheet {
 		}
 		const idWidth = 44
 		gap := strings.Repeat(" ", max(idWidth-utf8.RuneCountInString(o.ID), 0)+2)
-		p.Line(verdict(o.Verdict), plain(strings.Repeat(" ", widest-len(o.Verdict)+2)+o.ID+gap), styled(report.Faint, o.Claim))
+		word := brief(report.StandingOf(o))
+		p.Line(word, plain(strings.Repeat(" ", widest-len(word.Text)+2)+o.ID+gap), styled(report.Faint, o.Claim))
 		if failed == "" && o.Verdict == obligation.Refuted {
 			failed = o.ID
 		}
 	}
 	p.Line()
-	p.Line(plain(proof.File+": "), verdict(proof.Verdict), plain(", with "+report.Count(int64(len(proof.Obligations)), "obligation")))
+	if slices.ContainsFunc(proof.Obligations, func(o *report.Obligation) bool { return report.StandingOf(o).Rests }) {
+		p.Line(plain("* It rests on one that does not hold, so it says nothing of the real program yet."))
+	}
+	p.Line(plain(proof.File+": "), styled(report.StyleOf(proof.Outcome()), proof.Conclusion()), plain(" ("+report.Count(int64(len(proof.Obligations)), "obligation")+")"))
 	if failed != "" {
 		p.Line(plain("To see the first that fails: movercheck explain " + proof.File + " " + failed))
 	} else {
@@ -71,9 +82,10 @@ func List(proof *report.Proof) *report.Sheet {
 // Sheet is the explanation for a terminal.
 func (e *Explanation) Sheet() *report.Sheet {
 	p, o := newPage(), e.Obligation
-	p.Line(styled(report.Strong, o.ID), plain(": "), verdict(o.Verdict), plain(" ("+e.effort()+")"))
+	standing := report.StandingOf(o)
+	p.Line(styled(report.Strong, o.ID), plain(": "), styled(standing.Style(), standing.String()), plain(" ("+e.effort()+")"))
 	p.Line()
-	if o.Verdict != obligation.Holds {
+	if o.Verdict != obligation.Holds || standing.Rests {
 		p.Line(styled(report.Strong, "What had to be shown"))
 	}
 	p.Paragraph("", e.Statement)
@@ -126,16 +138,27 @@ func (e *Explanation) effort() string {
 
 // support gives a line to each layer's rules that hold, and one to each rule that does not.
 func (p page) support(all []Support) {
-	var holding []string
+	var holding, resting []string
 	for i, group := range all {
-		if group.Verdict == obligation.Holds {
+		switch {
+		case group.Verdict != obligation.Holds:
+			word := brief(group.Standing())
+			p.Line(plain("  "), word, plain(strings.Repeat(" ", 11-len(word.Text))+group.IDs[0]))
+		case group.Rests:
+			resting = append(resting, group.Rule)
+		default:
 			holding = append(holding, group.Rule)
-		} else {
-			p.Line(plain("  "), verdict(group.Verdict), plain(strings.Repeat(" ", 11-len(group.Verdict))+group.IDs[0]))
 		}
-		if lastOfLayer := i == len(all)-1 || all[i+1].Layer != group.Layer; lastOfLayer && holding != nil {
-			p.Item(fmt.Sprintf("  %-10s", obligation.Holds), "in "+group.Layer+": "+strings.Join(holding, ", "))
-			holding = nil
+		if i < len(all)-1 && all[i+1].Layer == group.Layer {
+			continue
 		}
+		label := fmt.Sprintf("  %-10s", obligation.Holds)
+		if holding != nil {
+			p.Item(label, "in "+group.Layer+": "+strings.Join(holding, ", "))
+		}
+		if resting != nil {
+			p.Item(label, "only if others are mended, in "+group.Layer+": "+strings.Join(resting, ", "))
+		}
+		holding, resting = nil, nil
 	}
 }

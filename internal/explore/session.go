@@ -90,7 +90,7 @@ func (s *session) check(ctx context.Context, files *watcher) {
 	} else {
 		files.learnModel(site.ModelFolder(checked))
 		live.Site = site.New(checked)
-		s.log(s.proof + ": " + string(checked.Report.Verdict))
+		s.log(s.proof + ": " + checked.Report.Conclusion())
 	}
 	s.update(func(now *state) { now.Live, now.activity = live, activity })
 }

@@ -119,3 +119,13 @@ func testYields(t *testing.T, found *Inference, model string) {
 		}
 	}
 }
+
+func TestTypesThatRestOnAnUndecidedClaimSaySo(t *testing.T) {
+	found := &Inference{
+		Verdict: obligation.Undecided, Scopes: [][]report.Range{nil},
+		Remaining: []*report.Obligation{{Rule: "invariant", Verdict: obligation.Undecided}},
+	}
+	if text := found.Sheet().String(); !strings.Contains(text, "The types above rest on claims that are undecided") {
+		t.Errorf("got:\n%s", text)
+	}
+}

@@ -136,6 +136,8 @@ func (in *Inference) writeRemaining(sheet *report.Sheet) {
 	heading := "# Even so, the proof would not hold:"
 	if in.Verdict == obligation.Refuted {
 		heading = "# The types above rest on claims that are refuted. Mend those first:"
+	} else if slices.ContainsFunc(in.Remaining, func(o *report.Obligation) bool { return slices.Contains(supporting, o.Rule) }) {
+		heading = "# The types above rest on claims that are undecided. Settle those first:"
 	}
 	sheet.Line()
 	sheet.Line(report.Span{Style: report.Bad, Text: heading})

@@ -126,6 +126,10 @@ func TestCIFormatsFailJustWhenTheCommandDoes(t *testing.T) {
 	}
 	partial := proofWith(met, refuted)
 	partial.MissingShards = []int{2}
+	resting := proofWith(nil, refuted, holds, tested)
+	resting.Obligations[1].RestsOn, resting.Obligations[2].RestsOn = []string{"a"}, []string{"a"}
+	unreduced := proofWith(nil, holds)
+	unreduced.Unchecked = []report.Claim{{Kind: "movers", Items: []string{"A: right"}}}
 	for _, test := range []struct {
 		proof                 *report.Proof
 		verdict, sarif, junit string
@@ -138,8 +142,10 @@ func TestCIFormatsFailJustWhenTheCommandDoes(t *testing.T) {
 		{proofWith(missed, holds), "holds, but it was expected to be refuted by a", "expect fail error", "a, expect failure"},
 		{proofWith(missed, undecided), "undecided, but it was expected to be refuted by a", "a open none", "a error"},
 		{proofWith(exceeded, refuted, refuted), "refuted, but `expect` does not name b", "b fail error", "a (refuted as expected), b failure"},
-		{share(proofWith(nil, holds, refuted)), "shard 1 of 2; the verdict comes from the merge", "b fail error", "a part 3, b failure"},
-		{share(proofWith(nil, holds, refuted), "b"), "shard 1 of 2; the verdict comes from the merge", "", "a part 3, b skipped"},
+		{share(proofWith(nil, holds, refuted)), "shard 1 of 2; the verdict comes from the merge", "b fail error", "a part 3, b failure, the other shards skipped"},
+		{share(proofWith(nil, holds, refuted), "b"), "shard 1 of 2; the verdict comes from the merge", "", "a part 3, b skipped, the other shards skipped"},
+		{resting, "refuted", "a fail error", "a failure, b skipped, c skipped"},
+		{unreduced, "holds; claimed, but not checked: movers", "", "a, unchecked/movers skipped"},
 		{partial, "undecided; the merge lacks 1 shard: 2", "expect open none", "a (refuted as expected), expect error"},
 	} {
 		t.Run(test.verdict, func(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"io"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/movercheck/movercheck/internal/obligation"
@@ -52,7 +53,8 @@ type (
 )
 
 // WriteJUnit writes a test suite for each proof, and a test case for each
-// obligation. A refuted one is a failure, and an undecided one an error.
+// obligation. A refuted one is a failure, and an undecided one an error. What
+// the check has not shown, though that is no failure of its own, is skipped.
 func (r *Report) WriteJUnit(w io.Writer) error {
 	var all junitSuites
 	now := time.Now().UTC().Format("2006-01-02T15:04:05")
@@ -81,6 +83,9 @@ func (p *Proof) junit() junitSuite {
 			test.Name += " part " + strconv.Itoa(f.Part)
 		}
 		switch refuted := f.Verdict == obligation.Refuted; {
+		case StandingOf(f.Obligation).Rests:
+			test.Skipped = &junitFault{Message: "this rests on " + f.RestsOn[0] + ", which does not hold", Type: f.Rule}
+			suite.Skipped++
 		case f.Verdict == obligation.Holds:
 		case f.Verdict == obligation.Tested:
 			test.Name += " (tested, not proved)"
@@ -97,6 +102,17 @@ func (p *Proof) junit() junitSuite {
 			suite.Errors++
 		}
 		suite.Cases = append(suite.Cases, test)
+	}
+	skip := func(name, why string) {
+		suite.Cases = append(suite.Cases, junitCase{Name: name, Class: p.File, Skipped: &junitFault{Message: why, Type: "unchecked"}})
+		suite.Skipped++
+	}
+	for _, claim := range p.Unchecked {
+		skip("unchecked/"+claim.Kind, "claimed, but not checked: "+strings.Join(claim.Items, "; "))
+	}
+	if p.Shard != nil {
+		suite.Name += " (" + p.Shard.String() + ")"
+		skip("the other shards", p.Conclusion())
 	}
 	suite.Tests = len(suite.Cases)
 	return suite

@@ -63,6 +63,7 @@ type Clients struct {
 type Layer struct {
 	Name    string             `json:"name"`
 	Verdict obligation.Verdict `json:"verdict"`
+	RestsOn []string           `json:"restsOn,omitempty"` // the ids of earlier layers' obligations that do not hold
 	Claims  []Claim            `json:"claims"`
 }
 

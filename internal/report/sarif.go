@@ -61,17 +61,12 @@ func sarifRule(name string) object {
 
 // add tells the proof's verdict in a notification, which is where a pass that proves nothing shows.
 func (s *sarifRun) add(proof *Proof) {
-	level, verdict := "note", standing(proof)
-	switch outcome := proof.Outcome(); {
-	case proof.Shard != nil:
-		verdict = fmt.Sprintf("shard %d of %d; the verdict comes from the merge", proof.Shard.Index, proof.Shard.Count)
-	case outcome == obligation.Tested:
-		level, verdict = "warning", "tested, not proved"
-	case !outcome.Passes():
+	level := "note"
+	if proof.Shard == nil && proof.Outcome() != obligation.Holds || len(proof.Unchecked) > 0 {
 		level = "warning"
 	}
 	s.notifications = append(s.notifications, object{
-		"level": level, "message": sarifText(proof.File + ": " + verdict), "locations": []object{s.location(diag.Pos{File: proof.File})},
+		"level": level, "message": sarifText(proof.File + ": " + proof.Conclusion()), "locations": []object{s.location(diag.Pos{File: proof.File})},
 	})
 	for _, f := range proof.findings() {
 		if f.fails() {

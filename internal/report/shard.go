@@ -16,6 +16,8 @@ type Shard struct {
 	Asides  map[string]*Aside `json:"asides,omitempty"`
 }
 
+func (s *Shard) String() string { return fmt.Sprintf("shard %d of %d", s.Index, s.Count) }
+
 // Slot is one of the proof's obligations, whichever shard decides it.
 type Slot struct {
 	Blank  *Obligation `json:"blank"`  // its entry before it is decided
@@ -54,7 +56,7 @@ func (p *page) share(proof *Proof) {
 	} else if len(with(proof, obligation.Undecided)) > 0 {
 		found = "undecided in its share"
 	}
-	p.line("%s: shard %d of %d: %s", proof.File, s.Index, s.Count, found)
+	p.line("%s: %s: %s", proof.File, s, found)
 	p.list("  verdict", []string{fmt.Sprintf("comes from `movercheck merge` of the JSON reports of all %d shards", s.Count)})
 	p.work(proof)
 }

@@ -50,7 +50,7 @@ func (p *page) claims(proof *Proof) {
 	}
 	for _, layer := range proof.Layers {
 		if len(proof.Layers) > 1 && proof.Layers[1].Name != RunsLayer {
-			p.line("  layer %s: %s", layer.Name, layer.Verdict)
+			p.line("  layer %s: %s", layer.Name, layer.Standing())
 			indent = "    "
 		}
 		for _, claim := range layer.Claims {
@@ -59,11 +59,22 @@ func (p *page) claims(proof *Proof) {
 	}
 }
 
+// Searched says how much of the real actions a check without reduction has covered.
+func (p *Proof) Searched() string {
+	switch {
+	case slices.ContainsFunc(p.Obligations, func(o *Obligation) bool { return o.Fuzzed != nil }):
+		return "random interleavings of the real actions"
+	case len(with(p, obligation.Undecided)) > 0:
+		return "interleavings of the real actions"
+	}
+	return "every interleaving of the real actions"
+}
+
 func (p *page) searches(proof *Proof) {
-	p.list("  searched", []string{"every interleaving of the real actions, using no claim"})
+	p.list("  searched", []string{proof.Searched() + ", using no claim"})
 	for _, o := range proof.Obligations {
 		if o.Sweep == "" {
-			p.list("  "+string(o.Verdict), []string{o.Claim})
+			p.list("  "+StandingOf(proof.inEveryScope(o)...).String(), []string{o.Claim})
 		}
 	}
 	if len(proof.Unchecked) > 0 {

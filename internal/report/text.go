@@ -32,7 +32,7 @@ func (r *Report) Sheet() *Sheet {
 		p.summary(proof)
 		p.mark(start, StyleOf(proof.Outcome()), standing(proof), proof.File+": ")
 		for _, layer := range proof.Layers {
-			p.mark(start, StyleOf(layer.Verdict), string(layer.Verdict), "  layer "+layer.Name+": ")
+			p.mark(start, layer.Standing().Style(), layer.Standing().String(), "  layer "+layer.Name+": ")
 		}
 	}
 	return sheet

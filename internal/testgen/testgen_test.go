@@ -78,6 +78,10 @@ func (m *module) addLessons() {
 			dropped.Proof = strings.Replace(lesson.Proof, "{Read: right}", "{}\nidempotent: [Read]", 1)
 			renamed.Proof = strings.Replace(lesson.Proof, "movers: {Read: right}", "layers: [{name: other, movers: {Read: right}}]", 1)
 			m.add("claim-dropped", g, both, filesOf(dropped), written{run: true})
+			excused := filesOf(lesson)
+			excused["model.go"] += "\nfunc (s *State) Never() bool { return false }\n"
+			excused["proof.yaml"] += "\ninvariants: [Never]\n"
+			m.add("false-invariant", g, both, excused, written{red: "rests on layer1/invariant/Never/start", run: true})
 			m.add("layer-renamed", g, both, filesOf(renamed), written{red: "other/commutativity/Read/Write is refuted", run: true})
 		}
 	}

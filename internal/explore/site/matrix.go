@@ -125,11 +125,14 @@ func (s *Site) matrixPage(_ context.Context, query url.Values) (string, any, err
 	m := s.matrixOf(l, query.Get("sweep"), query)
 	m.Merges = s.Report.Replicated != nil && !m.Effects
 	m.pickers = s.pickersFor("movers", l, m.Sweep)
-	own := s.where(func(o *report.Obligation) bool { return o.Layer == l.Name && o.Sweep == m.Sweep })
+	own := s.ofLayer(l)
 	failures := slices.DeleteFunc(byUrgency(own), func(o *report.Obligation) bool {
 		_, isPair := pairOf(o)
 		return !isPair || o.Verdict.Passes()
 	})
+	if here := slices.DeleteFunc(slices.Clone(failures), func(o *report.Obligation) bool { return o.Sweep != m.Sweep }); len(here) > 0 {
+		failures = here
+	}
 	m.Failures = failures[:min(len(failures), maxFailedSwaps)]
 	m.MoreFailures = len(failures) - len(m.Failures)
 	for _, row := range m.Rows {
@@ -140,6 +143,11 @@ func (s *Site) matrixPage(_ context.Context, query url.Values) (string, any, err
 	return "Movers", m, nil
 }
 
+// ofLayer is a layer's obligations in all scopes, since a claim has to hold in each.
+func (s *Site) ofLayer(l *program.Layer) []*report.Obligation {
+	return s.where(func(o *report.Obligation) bool { return o.Layer == l.Name })
+}
+
 // claimOf finds the obligations behind a claim among its layer's. A pair's may serve the claims of both its actions.
 func claimOf(action axis, own []*report.Obligation) claim {
 	c := claim{axis: action}
@@ -147,10 +155,11 @@ func claimOf(action axis, own []*report.Obligation) claim {
 	for _, o := range own {
 		at, _ := pairOf(o)
 		movesRight := at.first == action.Name && action.Mover.Is(program.Right) && o.Rule != "failure-preservation"
-		if o.Rule == "nonblocking" && o.Subjects[0] == action.Name {
+		neverWaits := o.Rule == "nonblocking" && o.Subjects[0] == action.Name
+		if neverWaits && (c.Nonblocking == nil || urgency(o) < urgency(c.Nonblocking)) {
 			c.Nonblocking = o
 		}
-		if movesRight || at.second == action.Name && action.Mover.Is(program.Left) || c.Nonblocking == o {
+		if movesRight || at.second == action.Name && action.Mover.Is(program.Left) || neverWaits {
 			behind = append(behind, o)
 		}
 	}

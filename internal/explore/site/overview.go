@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/program"
 	"github.com/movercheck/movercheck/internal/report"
 )
@@ -34,6 +35,7 @@ type end struct {
 	Title string
 	Names []string
 	More  int
+	Doubt string // why the chain does not reach it
 }
 
 // link is one layer of the chain.
@@ -72,6 +74,15 @@ func (s *Site) overview(context.Context, url.Values) (string, any, error) {
 	if len(s.Scopes) > 0 {
 		o.Start, o.Goal = newEnd("Real actions", namesOf(s.Scopes[0].Real.Actions)), s.goal()
 	}
+	for _, l := range o.Chain {
+		switch {
+		case o.Goal == nil || l.Beside:
+		case !l.Standing.Verdict.Passes():
+			o.Goal.Doubt = "not shown"
+		case l.Standing.Verdict == obligation.Tested && o.Goal.Doubt == "":
+			o.Goal.Doubt = "only tested"
+		}
+	}
 	failures := byUrgency(s.where(func(o *report.Obligation) bool { return !o.Verdict.Passes() }))
 	if len(failures) > 0 {
 		o.First = s.outline(s.items[failures[0].ID])
@@ -94,8 +105,8 @@ func (s *Site) overview(context.Context, url.Values) (string, any, error) {
 
 func (s *Site) linkOf(index int, layer report.Layer) link {
 	own := s.where(func(o *report.Obligation) bool { return o.Layer == layer.Name })
-	l := link{Layer: layer, Standing: plainly(layer.Verdict), Beside: layer.Name == report.RunsLayer && s.Report.Replicated == nil}
-	if len(own) > 0 {
+	l := link{Layer: layer, Standing: shown(layer.Standing()), Beside: layer.Name == report.RunsLayer && s.Report.Replicated == nil}
+	if layer.Verdict == "" { // it only groups the searches of a check without reduction
 		l.Standing = standingOf(own...)
 	}
 	tallies := func(key string, of func(*report.Obligation) string) (all []tally) {
@@ -150,8 +161,8 @@ func (s *Site) goal() *end {
 }
 
 func newEnd(title string, names []string) *end {
-	shown := min(len(names), maxNames)
-	return &end{title, names[:shown], len(names) - shown}
+	listed := min(len(names), maxNames)
+	return &end{Title: title, Names: names[:listed], More: len(names) - listed}
 }
 
 func namesOf(funcs []*ir.Func) []string {

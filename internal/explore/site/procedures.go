@@ -8,6 +8,7 @@ import (
 	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/explore/listing"
 	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/program"
 	"github.com/movercheck/movercheck/internal/report"
 )
@@ -17,6 +18,8 @@ type procedures struct {
 	pickers
 	Procedures []*procedure
 	Used       bool // the claims behind the labels were checked
+	Layer      string
+	Doubtful   []claim // behind the labels, and not proved
 }
 
 type procedure struct {
@@ -37,7 +40,13 @@ func (s *Site) procedures(_ context.Context, query url.Values) (string, any, err
 	if err != nil {
 		return "", nil, err
 	}
-	p := &procedures{pickers: s.pickersFor("procedures", l, query.Get("sweep")), Used: s.Report.Reduced}
+	p := &procedures{pickers: s.pickersFor("procedures", l, query.Get("sweep")), Used: s.Report.Reduced, Layer: l.Name}
+	own := s.ofLayer(l)
+	for _, action := range s.axes(l, query.Get("sweep")) {
+		if c := claimOf(action, own); c.Standing != nil && *c.Standing != plainly(obligation.Holds) {
+			p.Doubtful = append(p.Doubtful, c)
+		}
+	}
 	for _, fn := range l.Procedures {
 		p.Procedures = append(p.Procedures, s.procedureOf(l, query.Get("sweep"), fn))
 	}

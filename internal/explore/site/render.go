@@ -35,7 +35,7 @@ var templates embed.FS
 func parse(live bool, href func(route) string) *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"live": func() bool { return live }, "href": href, "to": to, "toObligation": toObligation,
-		"standing": standingOf, "plainly": plainly, "count": count, "brief": brief, "letters": letters, "gloss": gloss,
+		"standing": standingOf, "shown": shown, "plainly": plainly, "count": count, "brief": brief, "letters": letters, "gloss": gloss,
 		"headline": headline, "sweepName": sweepName, "join": strings.Join,
 		"paragraphs": func(text string) []string { return strings.Split(strings.TrimSpace(text), "\n\n") },
 		"add":        func(a, b int) int { return a + b },

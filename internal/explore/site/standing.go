@@ -8,24 +8,11 @@ import (
 )
 
 // standing is a verdict as a page shows it: always with a sign and a word, never by colour alone.
-type standing struct {
-	Verdict obligation.Verdict
-	// Rests marks one that passes, but says something of the real program only once another is mended.
-	Rests bool
-}
+type standing report.Standing
 
-// standingOf is the worst of some obligations. None at all is not a pass.
-func standingOf(all ...*report.Obligation) standing {
-	if len(all) == 0 {
-		return standing{Verdict: obligation.Undecided}
-	}
-	s := standing{Verdict: obligation.Holds}
-	for _, o := range all {
-		s.Verdict, s.Rests = obligation.Worse(s.Verdict, o.Verdict), s.Rests || len(o.RestsOn) > 0
-	}
-	s.Rests = s.Rests && s.Verdict.Passes()
-	return s
-}
+func standingOf(all ...*report.Obligation) standing { return standing(report.StandingOf(all...)) }
+
+func shown(s report.Standing) standing { return standing(s) }
 
 func plainly(verdict obligation.Verdict) standing { return standing{Verdict: verdict} }
 
@@ -46,12 +33,7 @@ func (s standing) Sign() string {
 	return sign
 }
 
-func (s standing) String() string {
-	if s.Rests {
-		return string(s.Verdict) + " if others are mended"
-	}
-	return string(s.Verdict)
-}
+func (s standing) String() string { return report.Standing(s).String() }
 
 // urgency is least for the obligation to read first: a refutation that rests on no other.
 func urgency(o *report.Obligation) int {

@@ -48,7 +48,7 @@ func TestTheMatrixExplainsEveryCell(t *testing.T) {
 	v.want(to("pair", "first", "Release", "second", "Acquire"), "does not say that they commute", "Release as a right mover, or Acquire as a left mover")
 	v.want(to("pair", "first", "Ring", "second", "Release"), "claims Release as a left mover", "Bellwrites–")
 	v.want(to("obligation", "id", "board/commutativity/Acquire/Acquire"), "Worked example", "waits here")
-	v.want(to("obligation", "id", "board/reduction/Edit"), "holds if others are mended", "Mend first: board/commutativity/Peek/Pin")
+	v.want(to("obligation", "id", "board/reduction/Edit"), "holds only if others are mended", "Mend first: board/commutativity/Peek/Pin")
 	for _, item := range v.Items {
 		v.page(toObligation(item.Entry))
 		v.stepThrough(item)
@@ -204,4 +204,29 @@ func TestTwoHundredActions(t *testing.T) {
 	if !strings.Contains(file, `id="0/obligation?id=board/commutativity/A183/A199"`) || !strings.Contains(file, `href="#omitted"`) || len(file) > 12<<20 {
 		t.Errorf("a file of %d bytes should have each failure, and leave out some other pages", len(file))
 	}
+}
+
+func TestNoPageShowsMoreThanWasProved(t *testing.T) {
+	v := visit(t, board, check.Options{})
+	v.want("", "Atomic blocks ofEditnot shown", "What each layer claims")
+	v.want("procedures", "these claims are not proved: ✗ R Peek")
+	v.want(to("obligation", "id", "board/gate/Edit"), "✗ board/commutativity", "✓* board/reduction")
+
+	const mended = "layers: [{name: board, movers: {Acquire: right, Release: left, Peek: right, Pin: both}}]\n" + `replace: |
+  //mover:action linear=t
+  func (s *State) Peek(t Thread) Note {
+    actions.Assert(s.Locked && s.Owner == t)
+    return s.Note
+  }
+`
+	v = visit(t, variant(t, mended), check.Options{})
+	if page := v.want("", "The proof holds") + v.page("procedures"); strings.Contains(page, "not shown") || strings.Contains(page, "not proved") {
+		t.Errorf("a proof that holds is doubted:\n%s", textOf(page))
+	}
+	swept := strings.Replace(mended, "== t", "== t || actions.Count[Thread]() > 2", 1) + "sweep: [{Thread: 3}]"
+	visit(t, variant(t, swept), check.Options{}).want("movers", "R Peek ✗refuted", "Peek/Pin@Thread=3")
+	visit(t, variant(t, mended), check.Options{NoReduce: true}).want("", "The searches hold, and some claims were not checked")
+	const example = "../../scaffold/example.yaml"
+	visit(t, example, check.Options{Engine: "fuzz", Fuzz: check.FuzzOptions{Cases: 200}}).want("", "AddOneonly tested", "layer1~tested")
+	visit(t, example, check.Options{Engine: "fuzz", Fuzz: check.FuzzOptions{Cases: 50}, NoReduce: true}).want("", "searched random interleavings")
 }
