@@ -56,7 +56,7 @@ type session struct {
 
 // extensions add the subcommands, and the flags of one feature.
 var extensions = []func(ctx context.Context, s *session, root *cobra.Command){
-	addFuzzFlags, addSMTFlags, addHTML, addExplain, addExplore, addInfer, addInit, addVersion, addCompletion, addHelp,
+	addFuzzFlags, addSMTFlags, addWorkers, addHTML, addExplain, addExplore, addInfer, addInit, addVersion, addCompletion, addHelp,
 }
 
 func run(ctx context.Context) int {
@@ -77,7 +77,6 @@ func run(ctx context.Context) int {
 	shared.DurationVar(&s.options.Timeout, "timeout", check.DefaultTimeout, "time for each proof; past it the verdict is undecided")
 	shared.Var(&s.memory, "memory", "memory for the check; past it the verdict is undecided")
 	addShards(s, command)
-	addWorkers(ctx, s, command)
 	for _, extend := range extensions {
 		extend(ctx, s, command)
 	}

@@ -36,6 +36,7 @@ func (s *session) connect(ctx context.Context) *queue.Queue {
 func addWorkers(ctx context.Context, s *session, root *cobra.Command) {
 	s.addQueueFlags(root, "whose workers decide the obligations")
 	root.MarkFlagsMutuallyExclusive("nats", "shard")
+	root.MarkFlagsMutuallyExclusive("nats", "dump-smt")
 	var jobs int
 	command := &cobra.Command{
 		Use: "worker --nats URL", Short: "Decide obligations for checks that run with --nats",

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/movercheck/movercheck/internal/cache"
+	"github.com/movercheck/movercheck/internal/smt"
 )
 
 // DefaultTimeout is how long one proof may take unless the options say otherwise.
@@ -47,6 +48,9 @@ func (o Options) withDefaults() Options {
 		o.Memory = DefaultMemory()
 	}
 	o.Engine = cmp.Or(o.Engine, Engines[0])
+	if solver, err := smt.Find(o.SMT.Solver); o.Engine == smtEngine && err == nil {
+		o.SMT.Solver = solver.Name // other machines may have another first on their PATH
+	}
 	if key, kept := o.engineKey(); kept {
 		o.store, o.storeKey = cache.Open(o.Cache), key
 	}

@@ -32,14 +32,16 @@ func Merge(paths []string) (_ *report.Report, err error) {
 				return nil, err
 			}
 			i := slices.IndexFunc(proofs, func(shares []share) bool { return shares[0].File == proof.File })
-			if i < 0 {
+			switch {
+			case i < 0:
 				proofs = append(proofs, []share{next})
-				continue
+			case proofs[i][0].fits(next):
+				proofs[i] = append(proofs[i], next)
+			case !proofs[i][0].wasSetUp() && next.wasSetUp():
+				proofs[i] = []share{next}
+			case next.wasSetUp():
+				return nil, diag.Errorf(diag.Pos{File: path}, "%s was checked otherwise in %s; all shards need the same checkout, movercheck, proofs and flags", proof.File, proofs[i][0].from)
 			}
-			if first := proofs[i][0]; !first.fits(next) {
-				return nil, diag.Errorf(diag.Pos{File: path}, "%s was checked otherwise in %s; all shards need the same checkout, movercheck, proofs and flags", proof.File, first.from)
-			}
-			proofs[i] = append(proofs[i], next)
 		}
 	}
 	merged := &report.Report{Version: report.Version}
@@ -68,6 +70,9 @@ func (s share) check() error {
 	}
 	return nil
 }
+
+// wasSetUp is false if the shard's limits ended before it had the obligations. Beside others, it counts as missing.
+func (s share) wasSetUp() bool { return s.Shard.Digest != "" }
 
 func (s share) fits(other share) bool {
 	return s.Shard.Digest == other.Shard.Digest && s.Shard.Count == other.Shard.Count && len(s.Shard.Outline) == len(other.Shard.Outline)

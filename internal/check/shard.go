@@ -34,15 +34,16 @@ func units(tasks []*task) []unit {
 	return all
 }
 
-// deal gives each task its shard. Searches, local obligations and the rest go
-// round separately, so that each shard gets some of the costly ones.
+// deal gives each task its shard. Searches, local obligations and the rest go round separately, so that
+// each shard gets some of the costly ones. A proof starts one shard on from the last, whatever
+// that had, since another machine may not have set it up in time.
 func deal(plans []*plan, shards int) {
-	dealt := map[[2]bool]int{}
-	for _, p := range plans {
+	for first, p := range plans {
+		dealt := map[[2]bool]int{}
 		for _, u := range units(p.tasks) {
 			kind := [2]bool{u[0].Search != nil, u[0].Local != nil}
 			for _, t := range u {
-				t.shard = dealt[kind]%shards + 1
+				t.shard = (first+dealt[kind])%shards + 1
 			}
 			dealt[kind]++
 		}
@@ -51,7 +52,7 @@ func deal(plans []*plan, shards int) {
 
 // digest is equal on two machines only if they would decide the same obligations in the same way.
 func (p *plan) digest(options Options) (string, error) {
-	covered := []any{release(), options.Engine, options.Fuzz, p.report.Reduced, p.report.Scopes}
+	covered := []any{release(), options.Engine, options.Fuzz, options.SMT.Solver, p.report.Reduced, p.report.Scopes}
 	if p.model != nil {
 		covered = append(covered, p.model.Digest, p.source.Digest)
 	}
@@ -73,10 +74,12 @@ func release() string {
 	return ""
 }
 
-// outline describes the whole proof. It is called before anything is decided.
-func (p *plan) outline(options Options) (*report.Shard, error) {
-	digest, err := p.digest(options)
-	shard := &report.Shard{Index: options.Shard.Index, Count: options.Shard.Count, Digest: digest, Expect: p.expect}
+// outline describes the whole proof. It is called before anything is decided. A proof that was not set up has no digest.
+func (p *plan) outline(options Options) (_ *report.Shard, err error) {
+	shard := &report.Shard{Index: options.Shard.Index, Count: options.Shard.Count, Expect: p.expect}
+	if p.model != nil {
+		shard.Digest, err = p.digest(options)
+	}
 	for _, t := range p.tasks {
 		slot := report.Slot{Blank: new(*t.entry), Depth: t.layer, StandsAlone: t.standsAlone, SearchesReal: t.searchesReal, SeeksBadState: t.seeksBadState}
 		for _, leaf := range leaves([]*task{t}) {
@@ -89,6 +92,9 @@ func (p *plan) outline(options Options) (*report.Shard, error) {
 
 // decideShare decides one shard's tasks, and the asides that the merge may want from it.
 func (p *plan) decideShare(pool *pool) error {
+	if p.model == nil {
+		p.tasks[0].shard = pool.options.Shard.Index // it says why the proof was not set up
+	}
 	shard, err := p.outline(pool.options)
 	if err != nil {
 		return err
@@ -99,7 +105,7 @@ func (p *plan) decideShare(pool *pool) error {
 		return err
 	}
 	// If the proof has a first failure, the shard that owns it sees it as its own first. If it has
-	// none, no shard sees one, and any can do the asides: the last has been dealt the fewest searches.
+	// none, no shard sees one, and any can do the asides.
 	r := p.report
 	if shard.Index == shard.Count || worstOf(own) != nil {
 		scratch := &plan{report: new(*r), instances: p.instances, tasks: own}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/obligation"
@@ -132,6 +133,23 @@ func TestShardsOfDifferentChecksAreNotMerged(t *testing.T) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
+}
+
+func TestAShardThatSetNothingUpCountsAsMissing(t *testing.T) {
+	t.Parallel()
+	paths := extract(t, "testdata/large.txtar")
+	late := shards(t, paths, check.Options{Timeout: time.Nanosecond}, 2)
+	for _, file := range late {
+		if r, err := report.Read(file); err != nil || r.Proofs[0].Outcome() != obligation.Undecided {
+			t.Errorf("a shard that ran out of time does not say so: %v", err)
+		}
+	}
+	if text := merge(t, late...).Text(); !strings.Contains(text, "the time limit of 1ns ran out") {
+		t.Error(text)
+	}
+	first := shards(t, paths, check.Options{}, 2)[0]
+	wantSameReport(t, merge(t, first, late[1]), merge(t, first))
+	wantSameReport(t, merge(t, late[1], first), merge(t, first))
 }
 
 func TestVersion1ShardsStillMerge(t *testing.T) {

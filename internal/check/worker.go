@@ -11,6 +11,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/movercheck/movercheck/internal/engine"
 )
 
 // longestJob is a backstop: the check has the time limit, and a job ends when its check does.
@@ -25,6 +27,7 @@ type Worker struct {
 
 	mu     sync.Mutex
 	recent []*assignment
+	memory *engine.Budget // which all its jobs share
 }
 
 // assignment is a worker's own copy of a check. Its tasks are only read.
@@ -55,6 +58,7 @@ func (w *Worker) Decide(ctx context.Context, run string, text []byte) (_ []byte,
 	ctx, stop := a.options.limit(ctx, 0)
 	defer stop()
 	pool, reply := newPool(ctx, a.options), answer{Version: jobVersion}
+	pool.budget = w.budget(ctx, a.options)
 	for _, t := range a.units[i] {
 		t = t.twin()
 		found, err := pool.findWithinLimits(t)
@@ -64,6 +68,15 @@ func (w *Worker) Decide(ctx context.Context, run string, text []byte) (_ []byte,
 		reply.Findings = append(reply.Findings, t.pack(found))
 	}
 	return json.Marshal(reply)
+}
+
+func (w *Worker) budget(ctx context.Context, options Options) *engine.Budget {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.memory == nil {
+		w.memory = engine.NewBudget(ctx, options.Memory, options.Cores)
+	}
+	return w.memory.Until(ctx)
 }
 
 // assignment is new for each run, so that a change to the checkout is seen.

@@ -14,18 +14,27 @@ type Budget struct {
 	// memoBytes is how much each worker of a search may remember of its steps.
 	memoBytes int
 
-	held, cases, states atomic.Int64
+	held          *atomic.Int64
+	cases, states atomic.Int64
 }
 
 // NewBudget allows work until ctx ends, in so many bytes. The cause with which
 // ctx ends becomes the reason why an obligation is undecided.
 func NewBudget(ctx context.Context, memory int64, cores int) *Budget {
 	cores = max(cores, 1)
-	return &Budget{ctx: ctx, memory: memory, cores: cores, memoBytes: int(min(memory/32/int64(cores), 64<<20))}
+	return &Budget{ctx: ctx, memory: memory, cores: cores, memoBytes: int(min(memory/32/int64(cores), 64<<20)), held: &atomic.Int64{}}
+}
+
+// Until is a budget for other work, which ends with another context and draws on the same memory.
+func (b *Budget) Until(ctx context.Context) *Budget {
+	return &Budget{ctx: ctx, memory: b.memory, cores: b.cores, memoBytes: b.memoBytes, held: b.held}
 }
 
 // Progress is roughly how many cases and states have been tried so far.
 func (b *Budget) Progress() (cases, states int64) { return b.cases.Load(), b.states.Load() }
+
+// CountCases adds the cases of another engine to the progress.
+func (b *Budget) CountCases(cases int64) { b.cases.Add(cases) }
 
 // account is one obligation's share of a budget.
 type account struct {

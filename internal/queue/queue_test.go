@@ -145,3 +145,11 @@ func TestARefusedJobGoesToAnotherWorkerOrEnds(t *testing.T) {
 	serve(t, address, 1, shout)
 	want(t, submit(t.Context(), q, "a", "b", "c", "d")(), "[0A 1B 2C 3D] <nil>")
 }
+
+func TestAResultThatIsTooLargeArrivesEmpty(t *testing.T) {
+	t.Parallel()
+	_, address := testkit.NATS(t)
+	q := connect(t, address)
+	serve(t, address, 1, func(context.Context, string, []byte) ([]byte, error) { return make([]byte, q.conn.MaxPayload()+1), nil })
+	want(t, submit(t.Context(), q, "a")(), "[0] <nil>")
+}

@@ -13,6 +13,7 @@ import (
 )
 
 // Handler does a job of a run. An error leaves the job to other workers.
+// A result that is too large for the server arrives empty, since no other worker's would fit.
 type Handler func(ctx context.Context, run string, job []byte) (result []byte, err error)
 
 // Serve does up to slots jobs at a time until ctx ends, and hands back those that it has not finished.
@@ -89,7 +90,10 @@ func (q *Queue) serveOne(ctx context.Context, message jetstream.Msg, handle Hand
 			}
 		}()
 		if result, err = handle(job, run, message.Data()); err == nil && job.Err() == nil {
-			err = tell(done, result)
+			if err = tell(done, result); errors.Is(err, nats.ErrMaxPayload) {
+				slog.Warn("a result is too large for the server, so the check will do the job itself", "bytes", len(result))
+				err = tell(done, nil)
+			}
 		}
 	}
 	switch {
