@@ -32,7 +32,7 @@ func TestCheckerRowsAtASmallSize(t *testing.T) {
 
 func TestCheckerSaysWhatIsWrongBeforeItStarts(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
-	for rows, want := range map[string]string{"cache,abd": "spin is not on PATH", "abd-6": "the rows are two-phase, abd"} {
+	for rows, want := range map[string]string{"cache,abd": "spin is not on PATH", "abd-6": "the rows are two-phase, two-phase-10, abd"} {
 		if err := compareCheckers(t.Context(), settings{rows: strings.Split(rows, ",")}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", rows, err, want)
 		}
