@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	thorough = flag.Bool("thorough", false, "also compile the copy of the checker, and run every script with both installations")
+	thorough = flag.Bool("thorough", false, "also compile the copy of the checker, compile for other systems, and run every script with both installations")
 	update   = flag.Bool("update", false, "rewrite the output shown in the tutorial")
 )
 
