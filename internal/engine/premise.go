@@ -19,6 +19,9 @@ type premises struct {
 	active     []*constraint // those that ruled a path out most recently come first
 	blamed     []*constraint
 	given      bool // the cells that are set meet every constraint
+
+	windowsOnly bool // leave out the instances whose arguments are outside the windows
+	assumedMore bool // some such instance is not plainly true
 }
 
 // constraint is a predicate with its arguments.
@@ -80,10 +83,14 @@ func (p *premises) instantiate() {
 	for _, invariant := range p.invariants {
 		tuple := paramTuple(invariant)
 		for args := range l.wide.Values(tuple) {
+			beyond := !l.inWindow(tuple, args)
+			if beyond && p.windowsOnly {
+				continue
+			}
 			c, paths := &constraint{invariant, l.encode(nil, tuple, args)}, 0
 			if p.each(c, func(ending int) bool { paths++; return ending != endAccept || paths > plain }) {
 				p.machine.account.reserve(entryOverhead + 8*len(c.args) + stackPerConstraint)
-				p.instances = append(p.instances, c)
+				p.instances, p.assumedMore = append(p.instances, c), p.assumedMore || beyond
 			}
 			p.machine.reads = p.machine.reads[:0]
 		}
