@@ -170,6 +170,9 @@ func (p *plan) decide(ctx context.Context, options Options) error {
 	if p.report.Seconds = seconds(p.spent + time.Since(started)); !pool.unrepeatable.Load() {
 		options.keepReport(p)
 	}
+	if p.report.Shard != nil {
+		return p.report.Seal()
+	}
 	return nil
 }
 
@@ -181,7 +184,6 @@ func (p *plan) decideWhole(pool *pool) error {
 	if err := decide(p.tasks); err != nil {
 		return err
 	}
-	p.demandOneRange()
 	p.conclude()
 	return p.explain(pool)
 }

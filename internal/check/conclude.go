@@ -15,8 +15,10 @@ import (
 // maxRestsOn keeps a report's size in step with its number of obligations.
 const maxRestsOn = 4
 
-// conclude draws the proof's verdict from those of its obligations.
+// conclude draws the proof's verdict from those of its obligations. A merge calls it too, so
+// whatever follows from several obligations belongs here, and may use only what a shard's report has.
 func (p *plan) conclude() {
+	p.demandOneRange()
 	r := p.report
 	if r.Verdict = obligation.Holds; r.Engine == fuzzEngine {
 		r.Verdict = obligation.Tested

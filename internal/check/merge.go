@@ -13,7 +13,8 @@ import (
 // share is one shard's report of one proof.
 type share struct {
 	*report.Proof
-	from string // the report's file
+	from    string // the report's file
+	mention int    // from 1, since a check may name a proof twice
 }
 
 // Merge joins the JSON reports of a check's shards into the report of a single run.
@@ -26,12 +27,14 @@ func Merge(paths []string) (_ *report.Report, err error) {
 		if err != nil {
 			return nil, err
 		}
+		mentions := map[string]int{}
 		for _, proof := range read.Proofs {
-			next := share{proof, path}
+			mentions[proof.File]++
+			next := share{proof, path, mentions[proof.File]}
 			if err := next.check(); err != nil {
 				return nil, err
 			}
-			i := slices.IndexFunc(proofs, func(shares []share) bool { return shares[0].File == proof.File })
+			i := slices.IndexFunc(proofs, func(shares []share) bool { return shares[0].File == next.File && shares[0].mention == next.mention })
 			switch {
 			case i < 0:
 				proofs = append(proofs, []share{next})
@@ -58,6 +61,9 @@ func Merge(paths []string) (_ *report.Report, err error) {
 func (s share) check() error {
 	if s.Shard == nil {
 		return diag.Errorf(diag.Pos{File: s.from}, "this is not a shard's report of %s; make those with --shard i/n --format json", s.File)
+	}
+	if !s.Intact() {
+		return diag.Errorf(diag.Pos{File: s.from}, "the report of %s has been changed since its shard wrote it, or comes from another movercheck", s.File)
 	}
 	fit := len(s.Shard.Outline) > 0 && 1 <= s.Shard.Index && s.Shard.Index <= s.Shard.Count && s.Shard.Count <= MaxShards
 	for _, slot := range s.Shard.Outline {

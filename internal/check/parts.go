@@ -44,7 +44,8 @@ func (t *task) split(count int) {
 func (t *task) twin() *task {
 	return &task{
 		Obligation: t.Obligation, entry: new(*t.entry), layer: t.layer, proof: t.proof, scope: t.scope,
-		replicated: t.replicated, repeatsJoint: t.repeatsJoint, part: t.part,
+		standsAlone: t.standsAlone, searchesReal: t.searchesReal, seeksBadState: t.seeksBadState,
+		replicated: t.replicated, repeatsJoint: t.repeatsJoint, isAside: t.isAside, part: t.part,
 	}
 }
 

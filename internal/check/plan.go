@@ -101,11 +101,28 @@ func makePlan(ctx context.Context, loader *front.Loader, path string, overrides 
 			p.expect = append(p.expect, want.Text)
 		}
 	}
-	for _, in := range p.instances {
-		p.tasks = append(p.tasks, in.tasks(p.report.Reduced)...)
-	}
+	p.listTasks(p.report.Reduced)
 	p.describe(first)
 	return p, nil
+}
+
+func (p *plan) listTasks(reduced bool) {
+	for _, in := range p.instances {
+		p.tasks = append(p.tasks, in.tasks(reduced)...)
+	}
+	numberRepeats(p.tasks)
+}
+
+// numberRepeats gives each task an id of its own. Workers and merges know an obligation by nothing else.
+func numberRepeats(tasks []*task) {
+	uses := map[string]int{}
+	for _, t := range tasks {
+		id := t.entry.ID
+		if uses[id]++; uses[id] > 1 {
+			name, _, _ := strings.Cut(id, "@")
+			t.entry.ID = fmt.Sprintf("%s/%d%s", name, uses[id], id[len(name):])
+		}
+	}
 }
 
 // unprepared stands for a proof whose obligations could not even be listed within the limits.
@@ -219,12 +236,9 @@ func (in instance) tasks(reduced bool) []*task {
 
 func (in instance) enlist(obligations []obligation.Obligation, layerName string, layer int) []*task {
 	slices.SortStableFunc(obligations, func(a, b obligation.Obligation) int { return ruleOrder(a.Rule) - ruleOrder(b.Rule) })
-	tasks, uses := make([]*task, len(obligations)), map[string]int{}
+	tasks := make([]*task, len(obligations))
 	for i, o := range obligations {
 		id := strings.Join(slices.DeleteFunc(slices.Concat([]string{layerName, o.Rule}, o.Subjects, []string{o.Detail}), isEmpty), "/")
-		if uses[id]++; uses[id] > 1 {
-			id += fmt.Sprintf("/%d", uses[id])
-		}
 		if in.sweep != "" {
 			id += "@" + in.sweep
 		}
@@ -243,6 +257,7 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 
 func (in instance) enlistAside(obligations []obligation.Obligation, name string) []*task {
 	tasks := in.enlist(obligations, name, 0)
+	numberRepeats(tasks)
 	for _, t := range tasks {
 		t.isAside = true
 	}

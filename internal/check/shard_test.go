@@ -28,6 +28,14 @@ func forVaried(t *testing.T, test func(t *testing.T, paths []string)) {
 	}
 }
 
+// forOtherEngines has conclusions that span obligations, counterexamples outside the scope, and a search in parts.
+func forOtherEngines(t *testing.T, test func(t *testing.T, archive string, options check.Options)) {
+	forEachSolver(t, func(t *testing.T, options check.Options) { test(t, "testdata/smt/mixed.txtar", options) })
+	t.Run("fuzz", func(t *testing.T) {
+		test(t, "testdata/split-search.txtar", check.Options{Engine: "fuzz", Fuzz: check.FuzzOptions{Cases: 20_000}})
+	})
+}
+
 func save(t *testing.T, r *report.Report) string {
 	t.Helper()
 	var text bytes.Buffer
@@ -81,6 +89,43 @@ func TestMergedShardsEqualOneRun(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestMergedShardsOfOtherEnginesEqualOneRun(t *testing.T) {
+	t.Parallel()
+	forOtherEngines(t, func(t *testing.T, archive string, options check.Options) {
+		paths := extract(t, archive)
+		wantSameReport(t, merge(t, shards(t, paths, options, 2)...), run(t, paths, options))
+	})
+}
+
+func TestMergeTellsApartWhatHasOneName(t *testing.T) {
+	t.Parallel()
+	twice := slices.Repeat(extract(t, "testdata/same-ids.txtar"), 2)
+	wantSameReport(t, merge(t, shards(t, twice, check.Options{}, 2)...), run(t, twice, check.Options{}))
+}
+
+func TestAnEditedShardIsNotMerged(t *testing.T) {
+	t.Parallel()
+	file := shards(t, extract(t, "testdata/same-ids.txtar"), check.Options{}, 1)[0]
+	failed := func(o *report.Obligation) bool { return !o.Verdict.Passes() }
+	for name, change := range map[string]func(*report.Proof){
+		"a verdict": func(p *report.Proof) {
+			p.Obligations[slices.IndexFunc(p.Obligations, failed)].Verdict = obligation.Holds
+		},
+		"the outline":     func(p *report.Proof) { p.Shard.Outline = p.Shard.Outline[:1] },
+		"the expectation": func(p *report.Proof) { p.Shard.Expect = []string{"invariant"} },
+		"the sum":         func(p *report.Proof) { p.Shard.Sum = "" },
+	} {
+		r, err := report.Read(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		change(r.Proofs[0])
+		if _, err := check.Merge([]string{save(t, r)}); !check.IsBadInput(err) || !strings.Contains(err.Error(), "has been changed") {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
 }
 
 func TestALargeFuzzBudgetIsSplitAcrossShards(t *testing.T) {
@@ -176,6 +221,10 @@ func FuzzMerge(f *testing.F) {
 		path := filepath.Join(t.TempDir(), "report.json")
 		if err := os.WriteFile(path, text, 0o600); err != nil {
 			t.Fatal(err)
+		}
+		// With a new sum, the damage reaches the merge.
+		if r, err := report.Read(path); err == nil && r.Proofs[0].Shard != nil && r.Proofs[0].Seal() == nil {
+			path = save(t, r)
 		}
 		if merged, err := check.Merge([]string{path}); err != nil && !check.IsBadInput(err) {
 			t.Fatal(err)

@@ -66,9 +66,7 @@ func (t *Trial) Vary(model *ir.Model, source *prooffile.Proof) (*Variation, erro
 	p, err := abandonable(t.pool.ctx, func() (*plan, error) {
 		p := &plan{report: &report.Proof{}}
 		err := p.instantiate(model, source, t.overrides)
-		for _, in := range p.instances {
-			p.tasks = append(p.tasks, in.tasks(true)...)
-		}
+		p.listTasks(true)
 		return p, err
 	})
 	if p == nil && t.pool.ctx.Err() != nil {

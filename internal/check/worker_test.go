@@ -51,6 +51,7 @@ func TestAnswersThatDoNotReplayAreDecidedAgain(t *testing.T) {
 	alone := run(t, paths, check.Options{})
 	for name, answer := range map[string]func([]byte) []byte{
 		"whole":              unchanged,
+		"empty":              func([]byte) []byte { return nil }, // as one arrives that is too large for the server
 		"cut short":          func(text []byte) []byte { return text[:len(text)/2] },
 		"an unknown verdict": swap(`"verdict":"`, `"verdict":"un`),
 		"no witness":         swap(`"verdict":"holds"`, `"verdict":"refuted"`),
@@ -60,6 +61,23 @@ func TestAnswersThatDoNotReplayAreDecidedAgain(t *testing.T) {
 			wantSameReport(t, run(t, paths, check.Options{Workers: &relay{job: unchanged, answer: answer}}), alone)
 		})
 	}
+}
+
+func TestWorkersTellApartLayersOfOneName(t *testing.T) {
+	paths := inCheckout(t, "testdata/same-ids.txtar")
+	pooled := run(t, paths, check.Options{Workers: &relay{job: unchanged, answer: unchanged}})
+	if wantSameReport(t, pooled, run(t, paths, check.Options{})); pooled.Outcome() != obligation.Refuted {
+		t.Error(pooled.Text())
+	}
+}
+
+func TestWorkersOfOtherEnginesGiveTheSameReport(t *testing.T) {
+	forOtherEngines(t, func(t *testing.T, archive string, options check.Options) {
+		paths := inCheckout(t, archive)
+		alone := run(t, paths, options)
+		options.Workers = &relay{job: unchanged, answer: unchanged}
+		wantSameReport(t, run(t, paths, options), alone)
+	})
 }
 
 func TestAWorkerTakesOnlyWhatItCanMatch(t *testing.T) {

@@ -1,7 +1,10 @@
 package report
 
 import (
+	"crypto/sha256"
+	"encoding/json"
 	"fmt"
+	"strings"
 
 	"github.com/movercheck/movercheck/internal/obligation"
 )
@@ -11,12 +14,35 @@ type Shard struct {
 	Index   int               `json:"index"` // from 1
 	Count   int               `json:"count"`
 	Digest  string            `json:"digest"` // equal for the shards of one check
+	Sum     string            `json:"sum"`    // of this report; see Seal
 	Expect  []string          `json:"expect,omitempty"`
 	Outline []Slot            `json:"outline"`
 	Asides  map[string]*Aside `json:"asides,omitempty"`
 }
 
 func (s *Shard) String() string { return fmt.Sprintf("shard %d of %d", s.Index, s.Count) }
+
+// Seal notes a checksum of a shard's finished report, so that a merge notices an edit. It is no signature.
+func (p *Proof) Seal() (err error) {
+	p.Shard.Sum, err = p.sum()
+	return err
+}
+
+// Intact reports whether a shard's report says what it did when it was sealed.
+func (p *Proof) Intact() bool {
+	sum, err := p.sum()
+	return err == nil && sum == p.Shard.Sum
+}
+
+// sum leaves out what differs between runs of one shard, and the escape of a byte that is no UTF-8, which reading loses.
+func (p *Proof) sum() (string, error) {
+	bare := *p
+	bare.Shard = new(*p.Shard)
+	bare.Seconds, bare.Shard.Sum = 0, ""
+	text, err := json.Marshal(bare)
+	plain := strings.NewReplacer(`"cached":true,`, "", `\ufffd`, "\ufffd").Replace(string(text))
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(plain))), err
+}
 
 // Slot is one of the proof's obligations, whichever shard decides it.
 type Slot struct {
