@@ -70,6 +70,17 @@ func TestSMTRemovesJustTheWindowsThatItCan(t *testing.T) {
 	})
 }
 
+func TestSMTFollowsValuesBeyondAScopeThatIsKept(t *testing.T) {
+	paths := extract(t, "testdata/smt/kept.txtar")
+	exhausted := run(t, paths, check.Options{}).Proofs
+	searched := searchUnreduced(t, exhausted)
+	forEachSolver(t, func(t *testing.T, options check.Options) {
+		for _, proof := range slices.Concat(exhausted, run(t, paths, options).Proofs) {
+			t.Run(nameOf(proof.File)+"/"+proof.Engine, func(t *testing.T) { checkProof(t, proof, searched[proof.File]) })
+		}
+	})
+}
+
 // locals decides the local obligations of a shipped proof. Its searches are the exhaustive engine's, so they are kept small.
 func locals(t *testing.T, name, smaller string, options check.Options) *report.Proof {
 	t.Helper()

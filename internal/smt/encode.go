@@ -13,7 +13,8 @@ type encoder struct {
 	Problem
 	narrowed map[*ir.Type]bool // unbounded types that this obligation has to hold to their windows
 	maxLaps  int
-	picks    bool // as in Answer
+	picks    bool    // as in Answer
+	cramped  []*term // runs in which a match may need a set with members beyond the window
 
 	*frame
 	slots  map[*ir.Var]int
@@ -22,7 +23,6 @@ type encoder struct {
 
 	// What a witness is read from, in the order of a run.
 	states, choices []event
-	covered         []event
 	solutions       []*term // what the encoding put in builder.solved
 }
 
@@ -37,6 +37,8 @@ type frame struct {
 	nested bool
 	bound  []*term                     // if nested, the variables of its choices
 	beyond func(*ir.Type, *term) *term // what its choices admit past a window
+
+	covered []cover
 
 	failed, accepted []*term
 	overrun          []*term // runs that a loop takes past the laps written out
@@ -105,7 +107,7 @@ func (e *encoder) stmt(s *state, stmt ir.Stmt) *state {
 		e.accepted = append(e.accepted, s.path.all)
 		return nil
 	case *ir.Cover:
-		e.cover(s, operand{stmt.Value.Type(), e.value(s, stmt.Value)})
+		e.cover(s.path.all, operand{stmt.Value.Type(), e.value(s, stmt.Value)})
 	case *ir.Learn:
 		learnt := fact{&claim{stmt.Claim, e.values(s, stmt.Args)}, e.yes}
 		e.write(s, stmt.Facts, &value{facts: append(slices.Clip(e.read(s, stmt.Facts).facts), learnt)})
@@ -149,18 +151,6 @@ func (e *encoder) wait(s *state, cond *term) *state {
 	return e.assume(s, cond)
 }
 
-func (e *encoder) cover(s *state, o operand) {
-	if !e.nested {
-		e.covered = append(e.covered, event{s.path.all, []operand{o}})
-	}
-}
-
-func (e *encoder) isCovered(t *ir.Type, x *term) *term {
-	return e.or(mapped(e.covered, func(c event) *term {
-		return e.and(c.when, e.among(c.values, t, func(other *term) *term { return e.eq(x, other) }))
-	})...)
-}
-
 // asArgument tells the types for all of whose values a premise is assumed. So it
 // has to be shown for all of them too, even by an obligation that narrows the type.
 func (e *encoder) asArgument(t *ir.Type) bool { return e.Unbounded[t] }
@@ -169,9 +159,10 @@ func (e *encoder) choose(s *state, stmt *ir.Choose) *state {
 	p := &picker{encoder: e, bound: e.nested, unbounded: e.isUnbounded, beyond: e.beyond}
 	switch stmt.Range {
 	case ir.Keys:
-		p.unbounded, p.beyond = e.asArgument, e.isCovered
+		p.unbounded, p.beyond = e.asArgument, e.coveredSoFar()
 	case ir.Covered:
-		p.beyond = func(*ir.Type, *term) *term { return e.yes } // its Cover is yet to come
+		// Its Cover is yet to come, and may name even what a size rules out.
+		p.unbounded, p.beyond = everyType, func(*ir.Type, *term) *term { return e.yes }
 	}
 	chosen := p.pick(stmt.Var)
 	e.picks = e.picks || e.nested && e.hasUnbounded(stmt.Var.Type)
@@ -185,7 +176,10 @@ func (e *encoder) choose(s *state, stmt *ir.Choose) *state {
 func (e *encoder) accepts(s *state, stmt *ir.Exists) *term {
 	f := &frame{}
 	if stmt.Widen {
-		f.beyond = e.near(mapped(stmt.Near, func(expr ir.Expr) operand { return operand{expr.Type(), e.value(s, expr)} }))
+		produced := mapped(stmt.Near, func(expr ir.Expr) operand { return operand{expr.Type(), e.value(s, expr)} })
+		if f.beyond = e.near(produced); !e.nested {
+			e.cramped = append(e.cramped, e.and(s.path.all, e.exceedsSets(produced, stmt.Body)))
+		}
 	}
 	e.nest(s, f, func(s *state) *state { return e.list(s, stmt.Body) })
 	return e.exists(f.bound, e.or(f.accepted...))

@@ -131,7 +131,7 @@ func (e *encoder) place(s *state, target ir.Expr) func(change func(old *value) *
 	case *ir.Index:
 		outer, t, key := e.place(s, target.X), target.X.Type(), e.value(s, target.Key)
 		if t.Kind == ir.KindMap {
-			e.cover(s, operand{t.Key, key})
+			e.cover(s.path.all, operand{t.Key, key})
 		}
 		return func(change func(*value) *value) {
 			outer(func(whole *value) *value { return e.put(t, whole, key, change(e.get(t, whole, key))) })

@@ -62,7 +62,7 @@ func (e *encoder) each(s *state, stmt *ir.Each) *state {
 	if m != nil {
 		for i, isMember := range e.members(stmt.KeysOf.Type(), m) {
 			key := m.table.keys[i]
-			lap(e.and(isMember, e.or(e.truth(unbounded), e.not(e.inScope(t, key)))), key)
+			lap(e.and(isMember, e.or(e.truth(unbounded), e.not(e.inScope(t, key, nil)))), key)
 		}
 	}
 	return s
@@ -93,6 +93,7 @@ func (e *encoder) eachOfAll(s *state, stmt *ir.Each) *state {
 		}
 	}
 	need(next != nil && len(f.bound) == len(p.vars) && ways <= 1)
+	e.coverLaps(s, f)
 	some := func(cond *term) *term { return e.exists(e.renamed(p.vars, cond)) }
 	leaving, staying := e.branch(s.clone(), some(e.not(next.path.all)))
 	gathered := e.changed(s, next, stmt)

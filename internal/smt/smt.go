@@ -128,7 +128,10 @@ func (s *Solver) attempt(p *process, problem Problem, answer *Answer, oneQuery b
 			}
 			answer.Query = q.script()
 		}
-		answer.Witness, answer.Scope = e.replayable(session.shrink(g, m, problem))
+		if m = session.shrink(g, m, problem); m.exact.isTrue(e.or(e.cramped...)) {
+			panic(unfit("it chooses a Set that may need members beyond the window"))
+		}
+		answer.Witness, answer.Scope = e.replayable(m)
 		answer.Verdict = obligation.Refuted
 		return true
 	}

@@ -53,6 +53,8 @@ type picker struct {
 	conditions []*term
 }
 
+func everyType(*ir.Type) bool { return true }
+
 func (e *encoder) isUnbounded(t *ir.Type) bool { return e.Unbounded[t] && !e.narrowed[t] }
 
 func (e *encoder) hasUnbounded(t *ir.Type) bool {
@@ -62,14 +64,14 @@ func (e *encoder) hasUnbounded(t *ir.Type) bool {
 // narrow starts the encoding again, with the scalars of a type held to their windows.
 func (e *encoder) narrow(t *ir.Type) {
 	if !e.hasUnbounded(t) {
-		panic(unfit("it counts or ranges over a set that a loop over unbounded values has filled"))
+		panic(unfit("it counts or ranges over a set whose members cannot be listed"))
 	}
 	panic(narrowing(slices.DeleteFunc(slices.Collect(t.Parts()), func(part *ir.Type) bool { return !e.isUnbounded(part) })))
 }
 
 // anyValue makes variables for a key of any value at all.
 func (e *encoder) anyValue(t *ir.Type) (*value, []*term) {
-	p := &picker{encoder: e, bound: true, unbounded: func(*ir.Type) bool { return true }}
+	p := &picker{encoder: e, bound: true, unbounded: everyType}
 	key := p.value(t, &shape{hint: "key"}, nil)
 	return key, p.vars
 }
@@ -82,13 +84,17 @@ func (e *encoder) valuesOf(t *ir.Type) []*value {
 	return mapped(slices.Collect(e.Scope.Values(t)), func(v ir.Value) *value { return e.literal(t, v) })
 }
 
-// inScope is whether each bounded scalar of a key has a value that the scope gives it.
-func (e *encoder) inScope(t *ir.Type, key *value) *term {
+// inScope is whether each bounded scalar of a key has a value that the scope gives it, or that beyond admits if it is set.
+func (e *encoder) inScope(t *ir.Type, key *value, beyond func(*ir.Type, *term) *term) *term {
 	return e.not(e.anyScalar(t, key, func(part *ir.Type, x *term) *term {
 		if e.isUnbounded(part) {
 			return e.no
 		}
-		return e.not(e.inDomain(x, e.Scope.Domain(part)))
+		allowed := e.inDomain(x, e.Scope.Domain(part))
+		if beyond != nil {
+			allowed = e.or(allowed, beyond(part, x))
+		}
+		return e.not(allowed)
 	}))
 }
 
@@ -130,7 +136,10 @@ func (p *picker) sequence(t *ir.Type, s *shape, keys []*term) *value {
 }
 
 func (p *picker) table(t *ir.Type, s *shape, keys []*term) *value {
-	if !p.hasUnbounded(t.Key) {
+	wider := p.beyond != nil && !p.bound && slices.ContainsFunc(slices.Collect(t.Key.Parts()), func(part *ir.Type) bool {
+		return part.Scalar() && (p.unbounded(part) || !p.Scope.Domain(part).Exact)
+	})
+	if !wider && !p.hasUnbounded(t.Key) {
 		cells := p.valuesOf(t.Key)
 		entries := make([]*value, len(cells))
 		for i := range cells {
@@ -142,7 +151,7 @@ func (p *picker) table(t *ir.Type, s *shape, keys []*term) *value {
 		p.narrow(t.Key) // no variable ranges over functions
 	}
 	return newTable(&base{[]origin{{s, len(keys)}}}, nil, func(key *value) *value {
-		return p.either(t.Elem, p.inScope(t.Key, key), p.value(t.Elem, s.part(0, ""), slices.Concat(keys, key.leaves())), p.zero(t.Elem))
+		return p.either(t.Elem, p.inScope(t.Key, key, p.beyond), p.value(t.Elem, s.part(0, ""), slices.Concat(keys, key.leaves())), p.zero(t.Elem))
 	})
 }
 
@@ -219,4 +228,19 @@ func (e *encoder) near(produced []operand) func(*ir.Type, *term) *term {
 			return e.or(e.eq(x, seed), follows(x, seed), follows(seed, x))
 		}))
 	}
+}
+
+// exceedsSets is whether the operands hold a value that the sets which body chooses cannot, as those keep to the window.
+func (e *encoder) exceedsSets(produced []operand, body []ir.Stmt) *term {
+	var some []*term
+	for _, choice := range ir.Find[*ir.Choose](body) {
+		for set := range choice.Var.Type.Parts() {
+			for part := range set.Key.Parts() {
+				if window := e.Scope.Domain(part); part.Scalar() && !window.Exact && !e.isUnbounded(part) {
+					some = append(some, e.among(produced, part, func(x *term) *term { return e.not(e.inDomain(x, window)) }))
+				}
+			}
+		}
+	}
+	return e.or(some...)
 }

@@ -40,6 +40,9 @@ func (e *encoder) literal(t *ir.Type, v ir.Value) *value {
 		return &value{}
 	case ir.KindMap:
 		keys := mapped(v.Keys, func(key ir.Value) *value { return e.literal(t.Key, key) })
+		for _, key := range keys {
+			e.cover(e.yes, operand{t.Key, key})
+		}
 		return e.listed(t, keys, mapped(v.Items, func(item ir.Value) *value { return e.literal(t.Elem, item) }))
 	case ir.KindBool, ir.KindInt, ir.KindString:
 		return scalar(e.constant(t, v))
