@@ -16,16 +16,19 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/movercheck/movercheck/internal/testkit"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files in testdata")
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"movercheck": main}) }
 
-// TestScripts runs the transcripts in testdata, each in a module of its own. They have two more commands:
+// TestScripts runs the transcripts in testdata, each in a module of its own. They have three more commands:
 //
 //	exits STATUS ARGS...        runs movercheck and wants that exit status
 //	interrupted STATUS ARGS...  the same, with an interrupt after the first line of progress
+//	needs PROGRAM               skips the rest without that program, or fails if CI is set
 func TestScripts(t *testing.T) {
 	root, err := filepath.Abs("../..")
 	if err != nil {
@@ -39,8 +42,9 @@ func TestScripts(t *testing.T) {
 	variables["ONLY_MOVERCHECK"] = filepath.SplitList(os.Getenv("PATH"))[0] // where testscript.Main put it
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata", UpdateScripts: *update, RequireExplicitExec: true, RequireUniqueNames: true,
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "interrupted": interrupted},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "interrupted": interrupted, "needs": needs},
 		Setup: func(env *testscript.Env) error {
+			env.Values[testKey{}] = env.T()
 			for name, value := range variables {
 				env.Setenv(name, value)
 			}
@@ -60,6 +64,16 @@ func goEnv(t *testing.T, names ...string) (values map[string]string) {
 	}
 	return values
 }
+
+func needs(ts *testscript.TestScript, negated bool, args []string) {
+	if negated || len(args) != 1 {
+		ts.Fatalf("usage: needs PROGRAM")
+	}
+	testkit.Need(ts.Value(testKey{}).(testing.TB), args[0])
+}
+
+// testKey finds a script's own test among its values.
+type testKey struct{}
 
 func exits(ts *testscript.TestScript, negated bool, args []string) {
 	if negated || len(args) == 0 {
