@@ -71,9 +71,9 @@ func (p *pool) solve(t *task) (finding, error) {
 	rest, testsWindows := withoutWindowTests(t.Local, t.proof.Windows())
 	found, err := p.solveLocal(t, rest)
 	if err == nil && testsWindows && found.Verdict == obligation.Holds {
-		needsAll := found.solved.NeedsAllValues
-		found, err = p.exhaustBecause(t, "it is about the windows")
-		found.solved.Windowed, found.solved.NeedsAllValues = nil, needsAll
+		ofRest := found.solved
+		found, err = p.exhaustBecause(t, cmp.Or(ofRest.Reason, "it is about the windows"))
+		found.solved.Windowed, found.solved.NeedsAllValues = ofRest.Windowed, ofRest.NeedsAllValues
 	}
 	return found, err
 }
