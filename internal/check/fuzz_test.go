@@ -91,7 +91,7 @@ func TestFuzzRefutesEveryMoverPitfall(t *testing.T) {
 }
 
 // wideFaults are the shipped proofs that hold in their scope, and not for all values.
-var wideFaults = []string{"abd-packed-timestamps", "abd-time-wraps", "counter", "lww", "orswot", "snapshot", "ticket"}
+var wideFaults = []string{"abd-packed-timestamps", "abd-time-wraps"}
 
 func TestFuzzFindsNoFaultInTheScopeOfAShippedProof(t *testing.T) {
 	paths := shipped(t, "../../proofs/*.yaml")
