@@ -108,7 +108,7 @@ func (p *pool) solveLocal(t *task, local *obligation.Local) (finding, error) {
 	}
 	solved := coverage(t, answer.Unbounded)
 	solved.Solver, answer.Cases = solver.Name, 1
-	if solved.Query, err = p.options.SMT.dump(t.entry.ID, answer.Query); err != nil {
+	if solved.Query, err = p.options.SMT.dump(t, answer.Query); err != nil {
 		return finding{}, err
 	}
 	if mayNeedAllValues(t, answer) {
@@ -237,11 +237,15 @@ func coverage(t *task, unbounded map[*ir.Type]bool) *report.Solved {
 var unsafeInFileName = regexp.MustCompile(`[^A-Za-z0-9]+`)
 
 // dump names a query's file by its content too, since the ids of different proofs may be the same.
-func (o SMTOptions) dump(id, query string) (path string, err error) {
+func (o SMTOptions) dump(t *task, query string) (path string, err error) {
 	if o.Dump == "" || query == "" {
 		return "", nil
 	}
+	id, meaning := t.entry.ID, "holds if this is unsat"
+	if t.Wanted {
+		meaning = "asks for an example, and has none if this is unsat"
+	}
 	name := strings.Trim(unsafeInFileName.ReplaceAllString(id, "-"), "-")
 	path = filepath.Join(o.Dump, fmt.Sprintf("%.120s-%.4x.smt2", name, sha256.Sum256([]byte(id+query))))
-	return filepath.ToSlash(path), dumpError(os.WriteFile(path, fmt.Appendf(nil, "; %+q holds if this is unsat.\n%s", id, query), 0o666))
+	return filepath.ToSlash(path), dumpError(os.WriteFile(path, fmt.Appendf(nil, "; %+q %s.\n%s", id, meaning, query), 0o666))
 }
