@@ -49,6 +49,8 @@ func join(a, b paths) (paths, bool) {
 type shape struct {
 	layer *program.Layer
 	fault []obligation.LabelledCall // the first path that breaks it
+	// site is the statement at which it does.
+	site ir.Stmt
 	// moved says in which directions a reduction of these blocks may move each action.
 	moved map[*ir.Func]program.Mover
 }
@@ -63,6 +65,9 @@ func shapeOf(l *program.Layer, procedure *ir.Func) *shape {
 func (s *shape) step(p paths, stmt ir.Stmt) paths {
 	if len(p.example) == 0 {
 		return p
+	}
+	if s.fault == nil {
+		s.site = stmt
 	}
 	switch stmt := stmt.(type) {
 	case *ir.Yield:
@@ -84,6 +89,13 @@ func (s *shape) step(p paths, stmt ir.Stmt) paths {
 		return s.everyOrder(p, stmt.Arms)
 	}
 	return p
+}
+
+// yieldHelps is false if the statement at fault would break even a block of its own.
+func (s *shape) yieldHelps() bool {
+	alone := &shape{layer: s.layer, moved: map[*ir.Func]program.Mover{}}
+	alone.step(newBlock(), s.site)
+	return alone.fault == nil
 }
 
 func (s *shape) mover(call *ir.Call) program.Mover { return s.layer.Mover(s.layer.Callee(call.Callee)) }

@@ -20,11 +20,16 @@ func reduction(l *program.Layer) []obligation.Obligation {
 			Rule: "reduction", Subjects: []string{procedure.Name}, Pos: procedure.Pos,
 			Claim: "each block of " + procedure.Name + " is right movers, at most one other action, then left movers",
 		}
-		if calls := shapeOf(l, procedure).fault; calls != nil {
+		shape := shapeOf(l, procedure)
+		if calls := shape.fault; calls != nil {
 			last := calls[len(calls)-1]
 			o.Pos, o.Fault = last.Pos, &obligation.Fault{Calls: calls}
 			o.Failure = fmt.Sprintf("%s is not atomic: the %s %s comes after the commit point", procedure.Name, moverNames[last.Label], last.Name)
 			o.Hint = "A block is (R or B)* N? (L or B)*. Put actions.Yield() before this call, or claim a stronger mover type."
+			if !shape.yieldHelps() {
+				o.Hint = "A block is (R or B)* N? (L or B)*, and no yield can stand between the arms of one call. " +
+					"Claim a stronger mover type, perhaps by way of `abstract`, or search the real actions with `reduce: false`."
+			}
 		} else if call, why := strayCall(l, procedure); call != nil {
 			action := l.Callee(call.Callee)
 			labelled := obligation.LabelledCall{Label: l.Mover(action).Letter(), Name: action.Name, Pos: call.Pos, Remark: "may land later"}
