@@ -255,6 +255,21 @@ the other order from X = {{0}}, Y = 1
 	wantText(t, fmt.Sprint(result.RelatedLocations), "[SRCROOT m.go:6:1 fails: the gate]")
 }
 
+func TestSARIFSaysIfTheProtocolIsWrong(t *testing.T) {
+	const wrong = "The protocol is wrong, and not only its proof: a write is lost."
+	proof := proofWith(nil, obligation.Refuted)
+	for _, proof.FollowUp = range []*report.FollowUp{
+		{Verdict: obligation.Holds}, {Verdict: obligation.Refuted, Failure: &report.Obligation{Message: "a write is lost"}},
+	} {
+		message := sarifOf(t, proof).Results[0].Message
+		for _, text := range []string{message.Text, message.Markdown} {
+			if strings.Contains(text, wrong) != (proof.FollowUp.Failure != nil) {
+				t.Errorf("the search of the real actions says %s, and the message is:\n%s", proof.FollowUp.Verdict, text)
+			}
+		}
+	}
+}
+
 func TestModelTextStaysTextInCIFormats(t *testing.T) {
 	proof := proofWith(nil, obligation.Refuted)
 	proof.Obligations[0].Message = "<b>&]]> {0} [a](b) \x00\x1b\uFFFE\xff\n```"

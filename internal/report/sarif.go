@@ -111,10 +111,15 @@ func (f finding) sarifMessage(proof *Proof) object {
 	if len(f.RestsOn) > 0 {
 		paragraphs = append(paragraphs, "This rests on "+f.RestsOn[0]+", which does not hold: mend that first.")
 	}
+	details := f.details()
+	if search := proof.FollowUp; search != nil && search.Verdict == obligation.Refuted {
+		wrong := "The protocol is wrong, and not only its proof: " + search.Failure.Message + "."
+		paragraphs, details = append(paragraphs, wrong), details+wrong
+	}
 	paragraphs = append(slices.DeleteFunc(paragraphs, func(text string) bool { return text == "" }), "The proof is "+proof.File+".")
 	message := sarifText(strings.Join(paragraphs, "\n"))
 	// No text of the model's can end an indented code block.
-	message["markdown"] = sarifBraces.Replace("    " + strings.ReplaceAll(strings.TrimSpace(f.details()), "\n", "\n    "))
+	message["markdown"] = sarifBraces.Replace("    " + strings.ReplaceAll(strings.TrimSpace(details), "\n", "\n    "))
 	return message
 }
 
