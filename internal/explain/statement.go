@@ -32,8 +32,8 @@ var meanings = map[string]string{
 	"nonblocking": "A left mover runs after its block's commit point, when other threads may have seen the first half of the block. " +
 		"So it must not wait.",
 	"idempotence": "The runtime may send a call twice. Once $1 has run, the same call can neither fail nor change the state, whatever runs in between.",
-	"reduction": "Right movers can be put off and left movers brought forward, until a block's steps stand side by side. " +
-		"So the block may be treated as one step.",
+	"reduction": "A block is the code between two yields, and its commit point is its first call that does not move right. " +
+		"Earlier calls can be put off and later ones brought forward, until all stand side by side there. So the block may be treated as one step.",
 	"reduction/late-arm": "A late arm that writes nothing is left out of the proof. Its gate is checked where it starts, so it has to stay true until it lands.",
 	"reduction/entry": "Nothing calls $2, so the proof only assumes that it is called properly. " +
 		"If moving $1 could change that, a real run would drop out of the proof unseen.",

@@ -16,6 +16,7 @@ type list struct {
 	Layer, Rule, Sweep, Filter string
 	Total                      int
 	Obligations                []*report.Obligation
+	Resting                    bool // some of them pass, but rest on one that does not
 	Previous, Next             route
 }
 
@@ -32,6 +33,7 @@ func (s *Site) list(_ context.Context, query url.Values) (string, any, error) {
 	last := (len(found) - 1) / listLength
 	page := number(query, "page", last)
 	l.Total, l.Obligations = len(found), found[page*listLength:min(len(found), (page+1)*listLength)]
+	l.Resting = slices.ContainsFunc(l.Obligations, func(o *report.Obligation) bool { return standingOf(o).Rests })
 	other := func(page int) route {
 		return to("obligations", "layer", l.Layer, "rule", l.Rule, "sweep", l.Sweep, "q", l.Filter, "page", page)
 	}

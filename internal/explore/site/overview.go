@@ -27,6 +27,7 @@ type overview struct {
 	MoreFailures int
 	Protocol     *run // the follow-up's
 	Weaker       *run // under the next weaker delivery
+	Cuts         int64
 	Text         string
 }
 
@@ -60,6 +61,9 @@ type tally struct {
 
 func (s *Site) overview(context.Context, url.Values) (string, any, error) {
 	o := &overview{Proof: s.Report, Text: (&report.Report{Proofs: []*report.Proof{s.Report}}).Text()}
+	for _, entry := range s.Report.Obligations {
+		o.Cuts += entry.Cuts
+	}
 	layers := s.Report.Layers
 	if !s.Report.Reduced {
 		for _, entry := range s.Report.Obligations {
@@ -78,7 +82,7 @@ func (s *Site) overview(context.Context, url.Values) (string, any, error) {
 		switch {
 		case o.Goal == nil || l.Beside:
 		case !l.Standing.Verdict.Passes():
-			o.Goal.Doubt = "not shown"
+			o.Goal.Doubt = "not proved"
 		case l.Standing.Verdict == obligation.Tested && o.Goal.Doubt == "":
 			o.Goal.Doubt = "only tested"
 		}

@@ -168,6 +168,8 @@ func (v visitor) stepThrough(item check.Item) {
 		v.want(start, "Nothing can move.")
 	case item.Search != nil && item.Run.Lasso != nil:
 		v.want(start, "From here on")
+	case item.Rule == "linearizability":
+		v.want(start, "Fails:", "A run ends where it fails.")
 	case item.Search != nil:
 		v.want(start, "Fails:")
 	case commutes:

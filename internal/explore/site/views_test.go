@@ -208,7 +208,8 @@ func TestTwoHundredActions(t *testing.T) {
 
 func TestNoPageShowsMoreThanWasProved(t *testing.T) {
 	v := visit(t, board, check.Options{})
-	v.want("", "Atomic blocks ofEditnot shown", "What each layer claims")
+	v.want("", "Atomic blocks ofEditnot proved", "What each layer claims")
+	v.want("obligations", "One with * rests on a failure")
 	v.want("procedures", "these claims are not proved: ✗ R Peek")
 	v.want(to("obligation", "id", "board/gate/Edit"), "✗ board/commutativity", "✓* board/reduction")
 
@@ -220,13 +221,14 @@ func TestNoPageShowsMoreThanWasProved(t *testing.T) {
   }
 `
 	v = visit(t, variant(t, mended), check.Options{})
-	if page := v.want("", "The proof holds") + v.page("procedures"); strings.Contains(page, "not shown") || strings.Contains(page, "not proved") {
+	if page := v.want("", "The proof holds") + v.page("procedures") + v.page("obligations"); regexp.MustCompile("not proved|One with|scope’s edge").MatchString(page) {
 		t.Errorf("a proof that holds is doubted:\n%s", textOf(page))
 	}
 	swept := strings.Replace(mended, "== t", "== t || actions.Count[Thread]() > 2", 1) + "sweep: [{Thread: 3}]"
 	visit(t, variant(t, swept), check.Options{}).want("movers", "R Peek ✗refuted", "Peek/Pin@Thread=3")
 	visit(t, variant(t, mended), check.Options{NoReduce: true}).want("", "The searches hold, and some claims were not checked")
 	const example = "../../scaffold/example.yaml"
+	visit(t, example, check.Options{NoReduce: true}).want("", "nothing of what lies past the scope’s edge, where it cut")
 	visit(t, example, check.Options{Engine: "fuzz", Fuzz: check.FuzzOptions{Cases: 200}}).want("", "AddOneonly tested", "layer1~tested")
 	visit(t, example, check.Options{Engine: "fuzz", Fuzz: check.FuzzOptions{Cases: 50}, NoReduce: true}).want("", "searched random interleavings")
 }

@@ -30,6 +30,7 @@ type View struct {
 	Cycle   int    // if not 0, the first of the moves that repeat for ever, or len(Run) if the run stops
 	Cut     bool   // a later move of the run could not be made
 	Full    bool   // the run may not grow
+	Failed  bool   // the move to At failed, which ends a run
 	State   []report.Cell
 	History []report.Operation
 	Bad     *report.Counterexample // how the move to At, or a test of its state, fails
@@ -157,7 +158,7 @@ func (s *System) describe(ctx context.Context, v *View, at *eval.Position) {
 			}
 		}
 	}
-	if at.Failure != nil {
+	if v.Failed = at.Failure != nil; v.Failed {
 		v.Bad = &report.Counterexample{Failure: told.Failure}
 	}
 	movers, _ := at.Movers(s.search)
