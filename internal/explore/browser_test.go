@@ -39,6 +39,9 @@ func TestInChromium(t *testing.T) {
 		if got := b.eval(`[...document.querySelectorAll(".diamond mark")].map(e => e.closest("div").innerText.includes("Peek")).join()`); got != "true,true" {
 			t.Errorf("the marks are not on the two results of Peek: %s", got)
 		}
+		if got := b.eval(`[...document.querySelectorAll(".diamond mark")].map(e => e.getClientRects().length).join()`); got != "1,1" {
+			t.Errorf("the marked values come in %s pieces", got)
+		}
 		b.sees(".source", "func (s *State) Pin")
 		b.click(`a[aria-label^="Ring then Ring"]`, "")
 		b.sees("h1", "no claim")
