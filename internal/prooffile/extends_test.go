@@ -29,6 +29,10 @@ func TestExtends(t *testing.T) {
 			twoLayers, "layers: [{name: high, always: C}, {name: low, invariants: I}]\nsearch: {give-up: false}",
 			"layer low\ninvariants I\nalways A\nlayer high\nalways C\nsearch [W], [R]\npatient",
 		},
+		{
+			header + "layers: [{name: café, always: A}]", "layers: [{name: cafe\u0301, always: B}]\nsearch: {clients: 1, calls: 1}",
+			"layer café\nalways B\nsearch [*]",
+		},
 		{twoLayers, "search: {clients: 3, calls: 1}", "layer low\nalways A\nlayer high\nsearch [*], [*], [*]"},
 	} {
 		t.Run(test.child, func(t *testing.T) {

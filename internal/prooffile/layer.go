@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/movercheck/movercheck/internal/diag"
 )
 
@@ -15,7 +17,7 @@ var (
 	layerKeys = append([]string{"name"}, claimKeys...)
 
 	moverKinds       = []string{"right", "left", "both", "none"}
-	layerNamePattern = regexp.MustCompile(`^[\pL\p{Nd}_-]+$`)
+	layerNamePattern = regexp.MustCompile(`^[\pL\pM\p{Nd}_-]+$`)
 )
 
 // readLayers returns a file's layers. If it extends a proof, they are base with its changes.
@@ -92,7 +94,8 @@ func layerName(item *node, index int, base []Layer) (Name, error) {
 	case value.kind != scalarKind || len(value.text) > maxKeyBytes || !layerNamePattern.MatchString(value.text):
 		return Name{}, value.mismatch("a layer's name", "a word of letters, digits, - and _")
 	}
-	return Name{Text: value.text, Pos: value.pos}, nil
+	// An accent may be saved apart from its letter, and the name is still the same.
+	return Name{Text: norm.NFC.String(value.text), Pos: value.pos}, nil
 }
 
 func layerNames(layers []Layer) []string {
