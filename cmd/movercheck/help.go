@@ -2,11 +2,17 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/movercheck/movercheck/internal/diag"
 )
 
 const helpWidth = 100
@@ -36,6 +42,23 @@ Commands:{{range .Commands}}{{if .IsAvailableCommand}}
 func addHelp(_ context.Context, _ *session, root *cobra.Command) {
 	cobra.AddTemplateFunc("flagHelp", flagHelp)
 	root.SetUsageTemplate(usage)
+}
+
+// noUnknownCommand refuses a first argument that looks more like a command than like a missing file.
+func noUnknownCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 || strings.ContainsAny(args[0], `./\`) {
+		return nil
+	}
+	if _, err := os.Lstat(args[0]); !errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	known := []string{"--version"}
+	for _, command := range root.Commands() {
+		if command.IsAvailableCommand() {
+			known = append(known, command.Name())
+		}
+	}
+	return fmt.Errorf("%q is no proof file, folder or command (a check needs no command); %s", args[0], diag.Suggest(args[0], known))
 }
 
 func flagHelp(command *cobra.Command) string {

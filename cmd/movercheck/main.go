@@ -64,7 +64,7 @@ func run(ctx context.Context) int {
 	command := &cobra.Command{
 		Use: "movercheck [flags] PROOF...", Long: about, SilenceUsage: true, SilenceErrors: true,
 		Example: "  movercheck proofs/abd.yaml\n  movercheck --scope Replica=4 --format json proofs/abd.yaml",
-		Args:    s.prepare,
+		Args:    cobra.MatchAll(noUnknownCommand, s.prepare),
 		Run:     func(command *cobra.Command, paths []string) { s.check(ctx, command, paths) },
 	}
 	command.AddCommand(genCommand(ctx, s))

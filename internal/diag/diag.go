@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -62,7 +63,10 @@ func Errorf(pos Pos, format string, args ...any) error {
 	return &Error{Pos: pos, Message: fmt.Sprintf(format, args...)}
 }
 
-// Suggest ends a message about an unknown name with the nearest known one.
+// maxListed is the most names that a message offers.
+const maxListed = 32
+
+// Suggest ends a message about an unknown name with the nearest known one, or with them all if none is near.
 func Suggest(name string, known []string) string {
 	if len(known) == 0 {
 		return "there are none"
@@ -73,6 +77,10 @@ func Suggest(name string, known []string) string {
 		if nearest == "" || distance < least {
 			nearest, least = candidate, distance
 		}
+	}
+	longer := max(utf8.RuneCountInString(name), utf8.RuneCountInString(nearest))
+	if least > max(2, (longer-1)/2) && len(known) > 1 && len(known) <= maxListed {
+		return "use one of " + strings.Join(known, ", ")
 	}
 	return fmt.Sprintf("did you mean %s?", nearest)
 }

@@ -45,6 +45,7 @@ func TestSuggest(t *testing.T) {
 		{"Acqure", []string{"Release", "Acquire"}, "did you mean Acquire?"},
 		{"READ", []string{"REAP", "read"}, "did you mean read?"},
 		{"x", []string{"b", "a"}, "did you mean b?"},
+		{"mover", []string{"gate", "invariant"}, "use one of gate, invariant"},
 		{"x", nil, "there are none"},
 	} {
 		if got := diag.Suggest(c.name, c.known); got != c.want {

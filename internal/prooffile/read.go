@@ -78,6 +78,9 @@ func load(path string, data []byte, chain []fs.FileInfo) (*draft, error) {
 
 // parseProof returns a map of known keys, in the version that this build reads.
 func parseProof(path string, data []byte) (*node, error) {
+	if filepath.Ext(path) == ".go" {
+		return nil, diag.Errorf(diag.Pos{File: path}, "this is Go, not a proof; name a YAML file whose `model:` is this file's folder")
+	}
 	text, err := decode(path, data)
 	if err != nil {
 		return nil, err
