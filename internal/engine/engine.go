@@ -45,48 +45,18 @@ type typedValue struct {
 }
 
 // DecideLocal decides a local obligation on the calling goroutine.
-//
-// A walk whose layout has grown assumes the invariants for the new arguments too, so that a step is not
-// blamed for what was false before it. But no obligation shows that much, and it may rule out every state.
-// So if it has mattered, what is claimed inside the windows is decided again without it.
 func DecideLocal(budget *Budget, local *obligation.Local) obligation.Result {
-	result, assumedMore := walkWithShortcut(budget, local, false)
-	if result.Verdict != obligation.Holds || !assumedMore {
-		return result
-	}
-	inside, _ := walkWithShortcut(budget, claimedInWindows(local), true)
-	inside.Cases, inside.Cuts = inside.Cases+result.Cases, max(inside.Cuts, result.Cuts)
-	return inside
-}
-
-// claimedInWindows tests predicates only on arguments in the windows.
-func claimedInWindows(local *obligation.Local) *obligation.Local {
-	inside := *local
-	inside.Body = ir.Rewrite(local.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
-		if choice, ok := s.(*ir.Choose); ok && choice.Range == ir.Keys {
-			return []ir.Stmt{&ir.Choose{At: choice.At, Var: choice.Var}}, true
-		}
-		_, matches := s.(*ir.Exists)
-		return []ir.Stmt{s}, matches
-	})
-	return &inside
-}
-
-func walkWithShortcut(budget *Budget, local *obligation.Local, windowsOnly bool) (_ obligation.Result, assumedMore bool) {
 	short := &shortcut{local: local, account: &account{budget: budget}}
 	defer short.account.close()
-	found := decide(budget, local.World, func(l *layout, a *account, result *obligation.Result) {
+	return decide(budget, local.World, func(l *layout, a *account, result *obligation.Result) {
 		w := newWalk(l, a, local)
-		w.premises.windowsOnly = windowsOnly
 		w.takeTurns(func() {
 			if short.turn(result) {
 				panic(overtaken{})
 			}
 		})
 		w.run(result)
-		assumedMore = w.premises.assumedMore
 	})
-	return found, assumedMore
 }
 
 // DecideSearch decides a search on all the budget's cores.

@@ -193,7 +193,7 @@ func (f *formula) cover(in *instr, runs flow) {
 }
 
 // havoc gives the runs any state that meets the invariants and the facts.
-// It assumes an invariant for arguments in the window only, as the walk does before its layout grows.
+// It assumes an invariant for arguments in the window only, as the walk does.
 func (f *formula) havoc(pc int, runs *flow, facts []knownFact) {
 	l := f.layout
 	for i, part := range l.stateLeaves() {

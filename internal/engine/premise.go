@@ -19,9 +19,6 @@ type premises struct {
 	active     []*constraint // those that ruled a path out most recently come first
 	blamed     []*constraint
 	given      bool // the cells that are set meet every constraint
-
-	windowsOnly bool // leave out the instances whose arguments are outside the windows
-	assumedMore bool // some such instance is not plainly true
 }
 
 // constraint is a predicate with its arguments.
@@ -75,22 +72,19 @@ func (p *premises) each(c *constraint, visit func(ending int) bool) bool {
 	return stopped
 }
 
-// instantiate lists the instances of the invariants, less those that are plainly true.
+// instantiate lists the instances of the invariants, less those that are plainly true. Their arguments keep to the
+// windows even if the layout has grown: nothing shows an invariant beyond, and there it may rule out every state.
 func (p *premises) instantiate() {
 	const plain = 64
 	l := p.machine.layout
 	p.instances = []*constraint{}
 	for _, invariant := range p.invariants {
 		tuple := paramTuple(invariant)
-		for args := range l.wide.Values(tuple) {
-			beyond := !l.inWindow(tuple, args)
-			if beyond && p.windowsOnly {
-				continue
-			}
+		for args := range l.world.Scope.Values(tuple) {
 			c, paths := &constraint{invariant, l.encode(nil, tuple, args)}, 0
 			if p.each(c, func(ending int) bool { paths++; return ending != endAccept || paths > plain }) {
 				p.machine.account.reserve(entryOverhead + 8*len(c.args) + stackPerConstraint)
-				p.instances, p.assumedMore = append(p.instances, c), p.assumedMore || beyond
+				p.instances = append(p.instances, c)
 			}
 			p.machine.reads = p.machine.reads[:0]
 		}
