@@ -30,6 +30,8 @@ const (
 	roomToGrow = 4
 	// stepPatience is the patience for one step of a run of the model.
 	stepPatience = 8
+	// havocFuel is the charge for making a state, without which a loop that yields for ever would take minutes to run dry.
+	havocFuel = 256
 )
 
 func (f *fuzzer) notePremises(local *obligation.Local) {
@@ -133,6 +135,7 @@ func (f *fuzzer) initialState() ir.Value {
 
 // laterState is a state that other threads may leave.
 func (f *fuzzer) laterState(facts []call) (ir.Value, bool) {
+	f.fuel -= havocFuel
 	state := f.state()
 	if len(f.legal) > 0 && f.oneIn(4) {
 		state = oneOf(f, f.legal)
