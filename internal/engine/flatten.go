@@ -210,6 +210,7 @@ func (f *flattener) each(s *ir.Each) {
 	scope, count := f.layout.world.Scope, s.Times
 	if s.KeysOf != nil {
 		scope = f.layout.wide
+		f.awaitKeys(s.KeysOf)
 	}
 	if !s.Counted {
 		count = scope.Count(s.Var.Type)
@@ -222,6 +223,15 @@ func (f *flattener) each(s *ir.Each) {
 		f.spend(1)
 		f.vars[s.Var] = f.constants(s.Var.Type, value)
 		f.list(s.Body)
+	}
+}
+
+// awaitKeys keeps slicing from dropping a store that would give a loop over the map another lap,
+// as it would if the laps that there is room for do nothing. The spill entry stays zero, so no run fails here.
+func (f *flattener) awaitKeys(m ir.Expr) {
+	leaves := f.expr(m)
+	for _, spill := range leaves[len(leaves)-f.layout.size(m.Type().Elem):] {
+		f.branch(spill, func() { f.emit(&instr{op: opFail}) }, func() {})
 	}
 }
 

@@ -90,7 +90,7 @@ func (l *Layer) Covering(body []ir.Stmt, claims ...*ir.Func) []ir.Stmt {
 				return slices.ContainsFunc(claim.Params, func(param *ir.Var) bool { return param.Type.Contains(t) })
 			})
 		},
-		do: func(scalar ir.Expr) ir.Stmt { return &ir.Cover{Value: scalar} },
+		do: func(scalar ir.Expr) ir.Stmt { return &ir.Cover{Value: scalar} }, keys: true,
 	}
 	return ir.Rewrite(body, func(s ir.Stmt) ([]ir.Stmt, bool) {
 		assign, ok := s.(*ir.Assign)
@@ -100,7 +100,7 @@ func (l *Layer) Covering(body []ir.Stmt, claims ...*ir.Func) []ir.Stmt {
 		var covers []ir.Stmt
 		for i, target := range assign.Targets {
 			if root, _ := ir.Root(target); root.State {
-				covers = append(covers, cover.in(assign.Values[i])...)
+				covers = append(covers, cover.in(append(mapKeys(target), assign.Values[i])...)...)
 			}
 		}
 		return append(covers, s), true
