@@ -124,16 +124,33 @@ func hasDebts(l *program.Layer, procedure *ir.Func) bool {
 }
 
 func follows(l *program.Layer, procedure *ir.Func) obligation.Obligation {
+	atCall := func(call program.Call) (body []ir.Stmt) {
+		for _, claim := range call.Action.Requires {
+			body = append(body, program.Demand(claim, call.Args, fmt.Sprintf("%s, called at %s, requires %s", call.Action.Name, call.Pos, claim.Name))...)
+		}
+		return body
+	}
+	atEnsures := func(e *ir.Ensures) []ir.Stmt {
+		return program.Demand(e.Claim, e.Args, fmt.Sprintf("%s is needed at %s", e.Claim.Name, e.Pos))
+	}
+	return obligation.Obligation{
+		Rule: "contract", Detail: "calls", Subjects: []string{procedure.Name}, Pos: procedure.Pos,
+		Claim:   "each Requires follows where " + procedure.Name + " makes the call",
+		Failure: procedure.Name + " makes a call whose Requires does not follow from what it knows",
+		Hint:    "A thread knows only the invariants, its own Requires, and the Ensures of the calls that it has waited for.",
+		Local:   l.Local(interleaved(l, procedure, atCall, atEnsures)),
+	}
+}
+
+// interleaved runs a procedure with other threads running before each call, and before each Ensures unless atEnsures is nil.
+func interleaved(l *program.Layer, procedure *ir.Func, atCall func(program.Call) []ir.Stmt, atEnsures func(*ir.Ensures) []ir.Stmt) []ir.Stmt {
 	facts, atFork := ir.NewVar("facts", ir.Facts), ir.NewVar("factsAtFork", ir.Facts)
 	owed := func(call program.Call, known *ir.Var) []ir.Stmt {
 		body := []ir.Stmt{&ir.Havoc{At: call.At, Facts: known}}
 		if l.DrawsIDs(call.Action) {
 			body = append(body, l.AssumeIssued(call.Args)...)
 		}
-		for _, claim := range call.Action.Requires {
-			body = append(body, program.Demand(claim, call.Args, fmt.Sprintf("%s, called at %s, requires %s", call.Action.Name, call.Pos, claim.Name))...)
-		}
-		return body
+		return append(body, atCall(call)...)
 	}
 	u := program.Unfolding{
 		Layer: l, Gates: program.Assumed,
@@ -155,19 +172,15 @@ func follows(l *program.Layer, procedure *ir.Func) obligation.Obligation {
 		},
 		Other: func(s ir.Stmt) ([]ir.Stmt, bool) {
 			if e, ok := s.(*ir.Ensures); ok {
-				text := fmt.Sprintf("%s is needed at %s", e.Claim.Name, e.Pos)
-				return append([]ir.Stmt{&ir.Havoc{At: e.At, Facts: facts}}, program.Demand(e.Claim, e.Args, text)...), true
+				if atEnsures == nil {
+					return nil, true
+				}
+				return append([]ir.Stmt{&ir.Havoc{At: e.At, Facts: facts}}, atEnsures(e)...), true
 			}
 			_, isYield := s.(*ir.Yield)
 			return nil, isYield
 		},
 	}
 	_, enter := program.Enter(procedure, facts)
-	return obligation.Obligation{
-		Rule: "contract", Detail: "calls", Subjects: []string{procedure.Name}, Pos: procedure.Pos,
-		Claim:   "each Requires follows where " + procedure.Name + " makes the call",
-		Failure: procedure.Name + " makes a call whose Requires does not follow from what it knows",
-		Hint:    "A thread knows only the invariants, its own Requires, and the Ensures of the calls that it has waited for.",
-		Local:   l.Local(enter, u.Unfold(l.Flat(procedure))),
-	}
+	return append(enter, u.Unfold(l.Flat(procedure))...)
 }

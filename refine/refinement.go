@@ -38,6 +38,9 @@ type matcher struct {
 	step    program.Step
 	guess   []*ir.Var
 	matched *ir.Var // a block that may stand for the whole call gives the guessed results
+
+	// doubt, if set, comes after each match, and is all that can fail.
+	doubt func(results []ir.Expr, matched ir.Expr) []ir.Stmt
 }
 
 func newMatcher(l *program.Layer, r program.Step) *matcher {
@@ -46,10 +49,17 @@ func newMatcher(l *program.Layer, r program.Step) *matcher {
 
 func (m *matcher) match(title string, results []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	spec := m.Call.Of(m.step.To)
-	return m.Before.Match(title, program.Assumed, []program.Call{spec}, ir.ReadAll(spec.Results)[:len(results)], results)
+	body, matched := m.Before.Match(title, program.Assumed, []program.Call{spec}, ir.ReadAll(spec.Results)[:len(results)], results)
+	if m.doubt != nil {
+		body = append(body, m.doubt(results, matched)...)
+	}
+	return body, matched
 }
 
 func (m *matcher) demand(cond ir.Expr, text string) ir.Stmt {
+	if m.doubt != nil {
+		return &ir.Assume{Cond: cond}
+	}
 	return ir.Demand(m.step.From.Pos, cond, text)
 }
 

@@ -15,7 +15,7 @@ import (
 // fingerprint covers all that an engine sees of the task. It does not change when the source only moves.
 func (t *task) fingerprint() (string, error) {
 	predeclared := []*ir.Type{ir.Bool, ir.Int, ir.Facts, ir.SeqLength} // engines know these by their address
-	return fingerprint.Of(predeclared, t.Local, t.Search, t.Joint, t.Wanted, t.Doubt, t.repeatsJoint, t.part)
+	return fingerprint.Of(predeclared, t.Local, t.Search, t.Joint, t.Wanted, t.Doubt, t.Edges, t.repeatsJoint, t.part)
 }
 
 // portable is a finding as it is cached, or sent by a worker. It has no

@@ -64,7 +64,10 @@ func (p *pool) solve(t *task) (finding, error) {
 	if t.Local == nil {
 		return p.exhaustBecause(t, "it is a search")
 	}
-	if !t.Doubt {
+	if windows := t.proof.Windows(); t.Edges != nil && !slices.ContainsFunc(t.Edges, func(typ *ir.Type) bool { return !windows[typ] }) {
+		return p.solveEdge(t)
+	}
+	if !t.Doubt || t.Edges != nil {
 		return p.solveLocal(t, t.Local)
 	}
 	// The searches still need to start in the windows. All else that is in doubt has to be so for all values.
@@ -76,6 +79,30 @@ func (p *pool) solve(t *task) (finding, error) {
 		found.solved.Windowed, found.solved.NeedsAllValues = ofRest.Windowed, ofRest.NeedsAllValues
 	}
 	return found, err
+}
+
+// solveEdge decides a doubt about windows that the solver removes. It matters only if another obligation keeps one.
+func (p *pool) solveEdge(t *task) (finding, error) {
+	solver, err := p.solver()
+	if err != nil {
+		return finding{}, err
+	}
+	answer := solver.Decide(smt.Problem{Local: t.Local, Unbounded: t.proof.Windows(), InWindows: true})
+	if answer.Unfit != "" {
+		found, err := p.exhaust(t)
+		if err != nil {
+			return found, err
+		}
+		answer.Result = found.Result
+	}
+	solved := coverage(t, t.proof.Windows())
+	solved.Solver, solved.NeedsAllValues = solver.Name, answer.Verdict == obligation.Refuted
+	if solved.NeedsAllValues {
+		answer.Result = obligation.Result{Verdict: obligation.Holds}
+	}
+	answer.Cases = 1
+	solved.Query, err = p.options.SMT.dump(t, answer.Query)
+	return finding{engine: smtEngine, Result: answer.Result, solved: solved}, err
 }
 
 // withoutWindowTests leaves the model's own gates alone, however they look.

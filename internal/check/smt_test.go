@@ -44,7 +44,7 @@ func covers(s *report.Solved) string {
 
 func TestSMTRemovesJustTheWindowsThatItCan(t *testing.T) {
 	forEachSolver(t, func(t *testing.T, options check.Options) {
-		paths := slices.Concat(extract(t, "testdata/smt/windows.txtar"), extract(t, "testdata/smt/mixed.txtar"))
+		paths := slices.Concat(extract(t, "testdata/smt/windows.txtar"), extract(t, "testdata/smt/mixed.txtar"), extract(t, "testdata/smt/edge.txtar"))
 		proofs := run(t, paths, options).Proofs
 		searched := searchUnreduced(t, proofs)
 		for _, proof := range proofs {

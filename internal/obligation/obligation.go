@@ -25,6 +25,8 @@ type Obligation struct {
 	Wanted bool
 	// Doubt makes a counterexample show only that the scope is unfit, so it is undecided.
 	Doubt bool
+	// Edges, if set, are the types whose windows raise the doubt. Without those there is nothing to show.
+	Edges []*ir.Type
 
 	Local  *Local
 	Search *Search

@@ -38,6 +38,20 @@ func (s Snapshot) Changed() ir.Expr {
 // present state, with got equal to wanted. They may draw fewer ids: whatever can
 // follow with more ids issued can follow with fewer.
 func (s Snapshot) Match(title string, gates Gates, calls []Call, got, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
+	return s.match(&ir.Exists{Widen: true, Title: title}, gates, calls, got, wanted)
+}
+
+// MatchInside is Match for one call whose choices keep to the windows. Its arguments may be chosen first.
+func (s Snapshot) MatchInside(choose []ir.Stmt, call Call, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
+	return s.match(&ir.Exists{Body: choose}, Assumed, []Call{call}, ir.ReadAll(call.Results)[:len(wanted)], wanted)
+}
+
+// Outside computes whether the copied fields now, or the results, reach outside a window.
+func (s Snapshot) Outside(results []ir.Expr) ([]ir.Stmt, ir.Expr) {
+	return s.layer.Outside(slices.Concat(ir.ReadAll(s.fields), results))
+}
+
+func (s Snapshot) match(exists *ir.Exists, gates Gates, calls []Call, got, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	now, take := s.layer.Snapshot(s.fields)
 	body := []ir.Stmt{&ir.Assign{Targets: ir.ReadAll(s.fields), Values: ir.ReadAll(s.copies)}}
 	near := slices.Concat(wanted, ir.ReadAll(now.copies))
@@ -53,8 +67,11 @@ func (s Snapshot) Match(title string, gates Gates, calls []Call, got, wanted []i
 		same = append(same, &ir.Binary{Op: op, X: ir.Read(field), Y: ir.Read(now.copies[i])})
 	}
 	body = append(body, ir.When(ir.And(same...), &ir.Accept{}))
-	matched := ir.NewVar("matched", ir.Bool)
-	return append(take, &ir.Exists{Var: matched, Body: body, Widen: true, Near: near, Title: title, Compares: s.fields}), ir.Read(matched)
+	exists.Var, exists.Body, exists.Compares = ir.NewVar("matched", ir.Bool), slices.Concat(exists.Body, body), s.fields
+	if exists.Widen {
+		exists.Near = near
+	}
+	return append(take, exists), ir.Read(exists.Var)
 }
 
 // Mirror makes the call remember its choices, and returns one that repeats

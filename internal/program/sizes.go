@@ -40,6 +40,9 @@ func computedTypes(funcs []*ir.Func, scope ir.Scope) []*ir.Type {
 					}
 				})
 			case *ir.Binary:
+				if e.Op == ir.OpAppend {
+					add(ir.SeqLength)
+				}
 				if e.Op != ir.OpMin && e.Op != ir.OpMax {
 					add(e.Type())
 				}

@@ -11,10 +11,17 @@ type scalars struct {
 	wants func(*ir.Type) bool
 	do    func(scalar ir.Expr) ir.Stmt
 	keys  bool // also for the keys of a map's non-zero entries
+	lens  bool // also for the length of a sequence
 }
 
 func (s scalars) occurIn(t *ir.Type) bool {
-	return slices.ContainsFunc(slices.Collect(t.Parts()), func(part *ir.Type) bool { return part.Scalar() && s.wants(part) })
+	return slices.ContainsFunc(slices.Collect(t.Parts()), func(part *ir.Type) bool {
+		return part.Scalar() && s.wants(part) || s.wantsLength(part)
+	})
+}
+
+func (s scalars) wantsLength(t *ir.Type) bool {
+	return s.lens && t.Kind == ir.KindSeq && s.wants(ir.SeqLength)
 }
 
 func (s scalars) in(values ...ir.Expr) []ir.Stmt {
@@ -42,12 +49,19 @@ func (s scalars) inOne(value ir.Expr) []ir.Stmt {
 		key := ir.NewVar("key", t.Key)
 		return []ir.Stmt{&ir.Each{Var: key, KeysOf: value, Body: s.inEntry(value, key)}}
 	case ir.KindSeq:
+		var body []ir.Stmt
+		if s.wantsLength(t) {
+			body = append(body, s.do(&ir.Convert{To: ir.SeqLength, X: &ir.Unary{Op: ir.OpLen, X: value}}))
+		}
+		if !s.occurIn(t.Elem) {
+			return body
+		}
 		i, done := ir.NewVar("i", ir.Int), &ir.Label{}
 		lap := slices.Concat(
 			[]ir.Stmt{ir.When(ir.Eq(ir.Read(i), &ir.Unary{Op: ir.OpLen, X: value}), &ir.Break{Label: done})},
 			s.in(&ir.Index{X: value, Key: ir.Read(i)}),
 			[]ir.Stmt{ir.Set(ir.Read(i), &ir.Binary{Op: ir.OpAdd, X: ir.Read(i), Y: ir.Number(1)})})
-		return []ir.Stmt{&ir.Block{Label: done, Body: []ir.Stmt{&ir.Let{Var: i, Value: ir.Number(0)}, &ir.Loop{Body: lap}}}}
+		return append(body, &ir.Block{Label: done, Body: []ir.Stmt{&ir.Let{Var: i, Value: ir.Number(0)}, &ir.Loop{Body: lap}}})
 	default:
 		return []ir.Stmt{s.do(value)}
 	}
@@ -66,8 +80,9 @@ func (s scalars) inEntry(m ir.Expr, key *ir.Var) []ir.Stmt {
 func (l *Layer) HasWindow(t *ir.Type) bool { return l.Scope[t].Count > 0 && !l.Scope[t].Exact }
 
 // WhenOutside runs then for each scalar of a wanted type in the values that lies outside its window.
+// Keys and the lengths of sequences count, as they do for a search.
 func (l *Layer) WhenOutside(values []ir.Expr, wants func(*ir.Type) bool, then func(*ir.Type) []ir.Stmt) []ir.Stmt {
-	return scalars{wants: wants, do: func(scalar ir.Expr) ir.Stmt {
+	return scalars{wants: wants, keys: true, lens: true, do: func(scalar ir.Expr) ir.Stmt {
 		t := scalar.Type()
 		domain := l.Scope[t]
 		constant := func(i int) ir.Expr { return &ir.Const{Of: t, Value: domain.At(i)} }
@@ -80,6 +95,29 @@ func (l *Layer) WhenOutside(values []ir.Expr, wants func(*ir.Type) bool, then fu
 		}
 		return ir.When(ir.Not(ir.Or(within...)), then(t)...)
 	}}.in(values...)
+}
+
+// Outside computes whether any of the values reaches outside a window.
+func (l *Layer) Outside(values []ir.Expr) ([]ir.Stmt, ir.Expr) {
+	outside := ir.NewVar("outside", ir.Bool)
+	tests := l.WhenOutside(values, l.HasWindow, func(*ir.Type) []ir.Stmt { return []ir.Stmt{ir.Set(ir.Read(outside), ir.True)} })
+	return append(ir.Declare([]*ir.Var{outside}, nil), tests...), ir.Read(outside)
+}
+
+// WindowsIn lists the types with a window that occur in the variables, once each.
+func (l *Layer) WindowsIn(vars []*ir.Var) []*ir.Type {
+	var types []*ir.Type
+	for _, v := range vars {
+		for t := range v.Type.Parts() {
+			if t.Kind == ir.KindSeq {
+				t = ir.SeqLength
+			}
+			if l.HasWindow(t) && !slices.Contains(types, t) {
+				types = append(types, t)
+			}
+		}
+	}
+	return types
 }
 
 // Covering makes the parameters of the claims range over what body stores, also outside the window.
