@@ -25,30 +25,67 @@ func commutativity(l *program.Layer) []obligation.Obligation {
 			}
 			continue
 		}
-		calls, plan := l.Plan(s.first, s.second)
-		a, b := calls[0], calls[1]
-		before, take := l.Snapshot(program.Written(l.Fields, s.first, s.second))
-		swapped := func(title string, lateA, earlyB program.Call) ([]ir.Stmt, ir.Expr) {
-			return before.Match(title, program.Erased, []program.Call{earlyB, lateA},
-				ir.ReadAll(slices.Concat(lateA.Results, earlyB.Results)), ir.ReadAll(slices.Concat(a.Results, b.Results)))
-		}
-		match, matched := swapped("the other order", a.Again(), b.Again())
-		goal := slices.Concat(match, []ir.Stmt{ir.Demand(s.claimed.Pos, matched, "")})
-		mirrorA, declareA := a.Mirror()
-		mirrorB, declareB := b.Mirror()
-		if len(declareA)+len(declareB) > 0 {
-			match, matched = swapped("", mirrorA, mirrorB)
-			goal = slices.Concat(match, []ir.Stmt{ir.When(ir.Not(matched), goal...)})
-		}
 		all = append(all, obligation.Obligation{
 			Rule: "commutativity", Subjects: subjects, Pos: s.claimed.Pos, Claim: claim,
 			Failure: s.denial() + "it does not commute with " + s.other(),
 			Hint:    commutativityHint(s),
-			Local: l.Local(plan, a.AssumeGate(), b.AssumeGate(), take, declareA, declareB,
-				a.Run(program.Erased), b.Run(program.Erased), goal),
+			Local: afterBoth(l, s, func(e exchange) []ir.Stmt {
+				match, matched := e.match("the other order")
+				return append(match, ir.Demand(s.claimed.Pos, matched, ""))
+			}),
 		})
+		if types := l.ChosenWindows(s.first, s.second); types != nil {
+			all = append(all, swapsInside(l, s, types))
+		}
 	}
 	return all
+}
+
+// exchange is a run of two calls, and the same calls in the other order.
+type exchange struct {
+	before      program.Snapshot
+	swapped     []program.Call
+	got, wanted []ir.Expr
+}
+
+func (e exchange) match(title string) ([]ir.Stmt, ir.Expr) {
+	return e.before.Match(title, program.Erased, e.swapped, e.got, e.wanted)
+}
+
+// afterBoth runs the two calls and then the goal, unless the other order matches with the very same choices.
+func afterBoth(l *program.Layer, s swap, goalOf func(exchange) []ir.Stmt) *obligation.Local {
+	calls, plan := l.Plan(s.first, s.second)
+	a, b := calls[0], calls[1]
+	before, take := l.Snapshot(program.Written(l.Fields, s.first, s.second))
+	exchanged := func(lateA, earlyB program.Call) exchange {
+		return exchange{before, []program.Call{earlyB, lateA},
+			ir.ReadAll(slices.Concat(lateA.Results, earlyB.Results)), ir.ReadAll(slices.Concat(a.Results, b.Results))}
+	}
+	goal := goalOf(exchanged(a.Again(), b.Again()))
+	mirrorA, declareA := a.Mirror()
+	mirrorB, declareB := b.Mirror()
+	if len(declareA)+len(declareB) > 0 {
+		match, matched := exchanged(mirrorA, mirrorB).match("")
+		goal = append(match, ir.When(ir.Not(matched), goal...))
+	}
+	return l.Local(plan, a.AssumeGate(), b.AssumeGate(), take, declareA, declareB, a.Run(program.Erased), b.Run(program.Erased), goal)
+}
+
+// swapsInside, part of the vacuity rule: no later rule makes a choice outside the windows, so a run that stays inside must not need one to swap.
+func swapsInside(l *program.Layer, s swap, types []*ir.Type) obligation.Obligation {
+	return obligation.Obligation{
+		Rule: "vacuity", Detail: "swap", Subjects: []string{s.first.Name, s.second.Name}, Pos: s.claimed.Pos, Doubt: true, Edges: types,
+		Claim:   fmt.Sprintf("where %s then %s stay in the scope, so can their choices in the other order", s.first.Name, s.second.Name),
+		Failure: fmt.Sprintf("%s commutes with %s only by a choice outside the scope, which no other rule makes", s.claimed.Name, s.other()),
+		Hint:    "Let it take that step without such a choice, or use --engine smt.",
+		Local: afterBoth(l, s, func(e exchange) []ir.Stmt {
+			test, left := e.before.Outside(e.wanted)
+			matchInside, inside := e.before.MatchAllInside(e.swapped, e.got, e.wanted)
+			match, matched := e.match("the other order")
+			return slices.Concat(test, []ir.Stmt{&ir.Assume{Cond: ir.Not(left)}}, matchInside, []ir.Stmt{&ir.Assume{Cond: ir.Not(inside)}},
+				match, []ir.Stmt{ir.Demand(s.claimed.Pos, ir.Not(matched), "the state and the results stay in the scope")})
+		}),
+	}
 }
 
 func commutativityHint(s swap) string {

@@ -19,15 +19,17 @@ func edges(l *program.Layer) []obligation.Obligation {
 		}
 	}
 	for _, step := range l.Abstractions {
-		if types := chosenWindows(l, step.To); types != nil {
+		if types := l.ChosenWindows(step.To); types != nil {
 			calls, plan := l.Plan(step.From)
 			before, match, matched := abstracted(l, step, calls[0], program.Assumed)
 			test := matchesInside(before, calls[0].Of(step.To), ir.ReadAll(calls[0].Results), matched)
-			all = append(all, choosesInside(step, types, withEarlierInvariants(l, l.Local(plan, match, test))))
+			leaves, left := before.Outside(nil)
+			leaves = append(leaves, ir.When(ir.And(matched, left), keepsInvariants(l, step.From, "by leaving the scope, "+step.From.Name)...))
+			all = append(all, choosesInside(step, types, withEarlierInvariants(l, l.Local(plan, match, leaves, test))))
 		}
 	}
 	for _, step := range l.Refinements {
-		if types := chosenWindows(l, step.To); types != nil {
+		if types := l.ChosenWindows(step.To); types != nil {
 			m := newMatcher(l, step)
 			m.doubt = func(results []ir.Expr, matched ir.Expr) []ir.Stmt {
 				return matchesInside(m.Before, m.Call.Of(step.To), results, matched)
@@ -63,7 +65,7 @@ func passesInside(l *program.Layer, procedure *ir.Func, types []*ir.Type) obliga
 			return nil
 		}
 		test, outside := l.Outside(call.Args)
-		tests := [][]ir.Stmt{isHarmless(l, call)}
+		tests := [][]ir.Stmt{isHarmless(l, call), reliesOnNoClaim(l, call)}
 		for _, step := range l.Abstractions {
 			if step.To == call.Action {
 				concrete := call.Of(step.From)
@@ -87,6 +89,37 @@ func passesInside(l *program.Layer, procedure *ir.Func, types []*ir.Type) obliga
 	}
 }
 
+// reliesOnNoClaim fails if the call stands for a procedure or counts as a mover. Those claims were shown only for
+// arguments in the windows, and one state cannot vouch for them. A mover that leaves the scope ends the run anyway.
+func reliesOnNoClaim(l *program.Layer, made program.Call) []ir.Stmt {
+	call := made.Again()
+	if step, refined := refinementBehind(l, call.Action); refined {
+		text := fmt.Sprintf("%s is not shown to refine %s for the call at %s", step.From.Name, step.To.Name, made.Pos)
+		return append(call.AssumeGate(), ir.Demand(made.Pos, ir.False, text))
+	}
+	if l.Mover(call.Action) == program.NonMover || len(program.Footprint(call.Action)) == 0 {
+		return nil
+	}
+	before, take := l.Snapshot(program.Written(l.Fields, call.Action))
+	test, left := before.Outside(nil)
+	text := fmt.Sprintf("%s is not shown to move for the call at %s", call.Action.Name, made.Pos)
+	return slices.Concat(call.AssumeGate(), take, call.Run(program.Assumed), test, []ir.Stmt{ir.Demand(made.Pos, left, text)})
+}
+
+// refinementBehind finds the earlier refinement whose specification is the action, or is abstracted by it.
+func refinementBehind(l *program.Layer, action *ir.Func) (program.Step, bool) {
+	gives := func(step program.Step) bool { return step.To == action }
+	for ; l.Previous != nil; l = l.Previous {
+		if i := slices.IndexFunc(l.Abstractions, gives); i >= 0 {
+			action = l.Abstractions[i].From
+		}
+		if i := slices.IndexFunc(l.Previous.Refinements, gives); i >= 0 {
+			return l.Previous.Refinements[i], true
+		}
+	}
+	return program.Step{}, false
+}
+
 // isHarmless fails unless a call does what one with arguments in the windows can. If the
 // state leaves the scope, a search stops there too, and only what it checks has to be true.
 func isHarmless(l *program.Layer, made program.Call) []ir.Stmt {
@@ -97,25 +130,22 @@ func isHarmless(l *program.Layer, made program.Call) []ir.Stmt {
 	}
 	before, take := l.Snapshot(program.Written(l.Fields, call.Action))
 	test, left := before.Outside(nil)
-	var kept [][]ir.Stmt
-	for _, claim := range l.Invariants {
-		if ir.Writes(call.Action.Body).Meets(ir.Touches(claim.Body)) {
-			kept = append(kept, program.DemandForAll(claim, site+" can make "+claim.Name+" false"))
-		}
-	}
 	other, choose := program.AnyCall(call.Action)
 	match, matched := before.MatchInside(choose, other, ir.ReadAll(call.Results))
 	match = append(match, ir.Demand(made.Pos, matched, site+" does what no call in the scope can"))
 	return slices.Concat(gate, take, l.Covering(call.Run(program.Assumed), l.Invariants...), test,
-		[]ir.Stmt{&ir.If{Cond: left, Then: []ir.Stmt{program.OneOf(kept...)}, Else: match}})
+		[]ir.Stmt{&ir.If{Cond: left, Then: keepsInvariants(l, call.Action, site), Else: match}})
 }
 
-func chosenWindows(l *program.Layer, action *ir.Func) []*ir.Type {
-	var chosen []*ir.Var
-	for _, choice := range ir.Find[*ir.Choose](action.Body) {
-		chosen = append(chosen, choice.Var)
+// keepsInvariants ends a run, and fails if the action has made an invariant false.
+func keepsInvariants(l *program.Layer, action *ir.Func, who string) []ir.Stmt {
+	var kept [][]ir.Stmt
+	for _, claim := range l.Invariants {
+		if ir.Writes(action.Body).Meets(ir.Touches(claim.Body)) {
+			kept = append(kept, program.DemandForAll(claim, who+" can make "+claim.Name+" false"))
+		}
 	}
-	return l.WindowsIn(chosen)
+	return []ir.Stmt{program.OneOf(kept...), ir.Stop()}
 }
 
 // matchesInside fails if a step stays in the scope, but the call has matched it only by a choice outside.

@@ -46,6 +46,11 @@ func (s Snapshot) MatchInside(choose []ir.Stmt, call Call, wanted []ir.Expr) ([]
 	return s.match(&ir.Exists{Body: choose}, Assumed, []Call{call}, ir.ReadAll(call.Results)[:len(wanted)], wanted)
 }
 
+// MatchAllInside is Match with the gates erased, and with choices that keep to the windows.
+func (s Snapshot) MatchAllInside(calls []Call, got, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
+	return s.match(&ir.Exists{}, Erased, calls, got, wanted)
+}
+
 // Outside computes whether the copied fields now, or the results, reach outside a window.
 func (s Snapshot) Outside(results []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	return s.layer.Outside(slices.Concat(ir.ReadAll(s.fields), results))

@@ -120,6 +120,17 @@ func (l *Layer) WindowsIn(vars []*ir.Var) []*ir.Type {
 	return types
 }
 
+// ChosenWindows lists the types with a window of which the actions choose values.
+func (l *Layer) ChosenWindows(actions ...*ir.Func) []*ir.Type {
+	var chosen []*ir.Var
+	for _, action := range actions {
+		for _, choice := range ir.Find[*ir.Choose](action.Body) {
+			chosen = append(chosen, choice.Var)
+		}
+	}
+	return l.WindowsIn(chosen)
+}
+
 // Covering makes the parameters of the claims range over what body stores, also outside the window.
 func (l *Layer) Covering(body []ir.Stmt, claims ...*ir.Func) []ir.Stmt {
 	cover := scalars{
