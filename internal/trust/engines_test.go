@@ -1,21 +1,27 @@
 package trust
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/movercheck/movercheck/internal/check"
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/obligation"
+	"github.com/movercheck/movercheck/internal/prooffile"
 	"github.com/movercheck/movercheck/internal/report"
 	"github.com/movercheck/movercheck/internal/testkit"
 )
 
-var enginePrograms = flag.Uint64("engine-programs", 25, "how many random programs to give to all three engines")
+var (
+	enginePrograms = flag.Uint64("engine-programs", 25, "how many random programs to give to all three engines")
+	engineLimit    = flag.Duration("engine-limit", 10*time.Minute, "the time that an engine has for one of them")
+)
 
 const (
 	sampledArchives = 4
@@ -94,6 +100,8 @@ func compare(exact check.Item, other *report.Obligation) string {
 	switch want := exact.Entry.Verdict; {
 	case other.Engine != "fuzz" && other.Engine != "smt":
 		return ""
+	case outOfTime(other):
+		return "out of time"
 	case other.Verdict == obligation.Tested && want == obligation.Refuted:
 		return "misses the fault"
 	case other.Verdict == obligation.Tested:
@@ -115,33 +123,46 @@ func mayDifferOutside(exact check.Item) bool {
 	return !failed || slices.ContainsFunc(ir.Find[*ir.Exists](exact.Local.Body), func(e *ir.Exists) bool { return ir.Has[*ir.Choose](e.Body) })
 }
 
-// decideAll decides every obligation of proofs that share a model, with no search to follow up a failure.
+func outOfTime(o *report.Obligation) bool { return strings.Contains(o.Message, "the time limit of") }
+
+// decideAll decides every obligation of proofs that share a model. They share a time limit too,
+// so one that is cut short by what came before it is decided again, as the first.
 func decideAll(t *testing.T, paths []string, options check.Options) (items [][]check.Item) {
 	t.Helper()
-	options.Timeout = 10 * time.Minute
-	err := check.Try(t.Context(), paths[0], options, func(trial *check.Trial) error {
-		for _, path := range paths {
-			source := read(t, path)
-			model, err := load(source)
-			if err != nil {
-				return err
+	options.Timeout = *engineLimit
+	for len(items) < len(paths) {
+		rest := paths[len(items):]
+		err := check.Try(t.Context(), rest[0], options, func(trial *check.Trial) error {
+			for i, path := range rest {
+				decided, err := decideOne(trial, read(t, path), options.Engine)
+				late := errors.As(err, new(check.OutOfBudget)) || slices.ContainsFunc(decided, func(item check.Item) bool { return outOfTime(item.Entry) })
+				if late && i > 0 {
+					return nil
+				} else if err != nil {
+					return fmt.Errorf("%s: %w", path, err)
+				}
+				items = append(items, decided)
 			}
-			variation, err := trial.Vary(model, source)
-			if err != nil {
-				return err
-			}
-			if items = append(items, variation.Items); options.Engine == "smt" {
-				// Searches stay exhaustive.
-				variation.Items = slices.DeleteFunc(slices.Clone(variation.Items), func(item check.Item) bool { return item.Local == nil })
-			}
-			if err := trial.Decide(variation.Items); err != nil {
-				return fmt.Errorf("%s: %w", path, err)
-			}
+			return nil
+		})
+		if err != nil {
+			t.Fatal(err)
 		}
-		return nil
-	})
-	if err != nil {
-		t.Fatal(err)
 	}
 	return items
+}
+
+// decideOne runs no search to follow up a failure.
+func decideOne(trial *check.Trial, source *prooffile.Proof, engine string) ([]check.Item, error) {
+	model, err := load(source)
+	if err != nil {
+		return nil, err
+	}
+	variation, err := trial.Vary(model, source)
+	if err != nil {
+		return nil, err
+	}
+	// Under the solver, searches stay exhaustive.
+	asked := slices.DeleteFunc(slices.Clone(variation.Items), func(item check.Item) bool { return engine == "smt" && item.Local == nil })
+	return variation.Items, trial.Decide(asked)
 }
