@@ -66,7 +66,7 @@ func afterBoth(l *program.Layer, s swap, goalOf func(exchange) []ir.Stmt) *oblig
 	mirrorB, declareB := b.Mirror()
 	if len(declareA)+len(declareB) > 0 {
 		match, matched := exchanged(mirrorA, mirrorB).match("")
-		goal = append(match, ir.When(ir.Not(matched), goal...))
+		goal = slices.Concat(match, []ir.Stmt{ir.When(ir.Not(matched), goal...)})
 	}
 	return l.Local(plan, a.AssumeGate(), b.AssumeGate(), take, declareA, declareB, a.Run(program.Erased), b.Run(program.Erased), goal)
 }

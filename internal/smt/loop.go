@@ -92,7 +92,9 @@ func (e *encoder) eachOfAll(s *state, stmt *ir.Each) *state {
 			ways++
 		}
 	}
-	need(next != nil && len(f.bound) == len(p.vars) && ways <= 1)
+	if next == nil || len(f.bound) != len(p.vars) || ways > 1 {
+		e.narrow(stmt.Var.Type)
+	}
 	e.coverLaps(s, f)
 	some := func(cond *term) *term { return e.exists(e.renamed(p.vars, cond)) }
 	leaving, staying := e.branch(s.clone(), some(e.not(next.path.all)))
