@@ -10,12 +10,12 @@ import (
 
 // Delivered lists the searches that say whether a replicated type is right under a delivery.
 // All but the one for gates erase them, so that a failing gate cannot hide what follows.
-// Unless the local rules run, the searches test the invariants too.
-func Delivered(r *program.Replicated, localRules bool) []obligation.Obligation {
+// They test the invariants too, as the local rule gives an effect only states and messages in the scope.
+func Delivered(r *program.Replicated) []obligation.Obligation {
 	delivery := r.Settings.Delivery.Text
 	all := []obligation.Obligation{convergence(r, delivery)}
 	kinds := []func(*program.Cluster) [][]ir.Stmt{agreement, promisesKept, queryGates}
-	if !localRules && len(r.Invariants) > 0 {
+	if len(r.Invariants) > 0 {
 		kinds = append(kinds, invariantsKept)
 		all = append(all, obligation.Obligation{
 			Rule: "invariant", Subjects: namesOf(r.Invariants), Pos: r.Invariants[0].Pos,
@@ -37,6 +37,9 @@ func Delivered(r *program.Replicated, localRules bool) []obligation.Obligation {
 			Search: searchOf(&program.Cluster{Replicated: r, Delivery: delivery, Gates: program.Checked}, queryGates),
 		})
 	}
+	if senders := r.SendersOfOthers(); len(senders) > 0 {
+		all, kinds = append(all, messagesFit(r, senders)), append(kinds, (*program.Cluster).MessagesFit)
+	}
 	if len(all) > 1 {
 		joint := searchOf(&program.Cluster{Replicated: r, Delivery: delivery, Gates: program.Checked, Reads: r.Promises}, kinds...)
 		for i := range all {
@@ -44,6 +47,16 @@ func Delivered(r *program.Replicated, localRules bool) []obligation.Obligation {
 		}
 	}
 	return all
+}
+
+// messagesFit, part of the vacuity rule: a search stops at a message outside the scope, so no replica may stay inside on applying one.
+func messagesFit(r *program.Replicated, senders []*ir.Func) obligation.Obligation {
+	return obligation.Obligation{
+		Rule: "vacuity", Detail: "messages", Subjects: namesOf(senders), Pos: senders[0].Pos, Doubt: true,
+		Claim: "a message leaves the scope only if the replicas that apply it would", Failure: "a message lies outside the scope, so no search delivers it",
+		Hint:   "Add the value to the scope, or keep the message inside it with an Assume.",
+		Search: searchOf(&program.Cluster{Replicated: r, Delivery: r.Settings.Delivery.Text, Gates: program.Erased}, (*program.Cluster).MessagesFit),
+	}
 }
 
 // searchOf builds a cluster, and runs some tests in each of its states.

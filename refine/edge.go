@@ -66,6 +66,9 @@ func passesInside(l *program.Layer, procedure *ir.Func, types []*ir.Type) obliga
 		}
 		test, outside := l.Outside(call.Args)
 		tests := [][]ir.Stmt{isHarmless(l, call), reliesOnNoClaim(l, call)}
+		if test := l.KeepToConstants(call.Pos, fmt.Sprintf("the call of %s at %s", call.Action.Name, call.Pos), call.Args); test != nil {
+			tests = append(tests, test)
+		}
 		for _, step := range l.Abstractions {
 			if step.To == call.Action {
 				concrete := call.Of(step.From)

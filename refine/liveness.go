@@ -11,7 +11,7 @@ import (
 
 // Runs lists the searches for what a proof claims of the real program's runs. They use no reduction.
 func Runs(p *program.Proof) []obligation.Obligation {
-	return slices.Concat(deadlock(p), terminates(p), goals(p), sometimes(p))
+	return slices.Concat(deadlock(p), Terminates(p, p.Replicated), goals(p), sometimes(p))
 }
 
 // running is the real program, with clients that see each call through.
@@ -40,14 +40,15 @@ func admissionHint(p *program.Proof) string {
 
 const fairnessHint = "Each client is treated fairly, and each action under `fair`: if it can move from some point on, it does. Nothing else has to."
 
-// terminates: in every fair run, each client finishes its calls, or each replica its steps.
-func terminates(p *program.Proof) []obligation.Obligation {
+// Terminates says that in every fair run each client finishes its calls, or, given
+// the proof's replicated type under some delivery, each replica its steps.
+func Terminates(p *program.Proof, r *program.Replicated) []obligation.Obligation {
 	pos := p.Runs.Terminates
 	if pos == nil {
 		return nil
 	}
 	o := obligation.Obligation{Rule: "liveness", Detail: "terminates", Pos: *pos}
-	if r := p.Replicated; r != nil {
+	if r != nil {
 		c := &program.Cluster{Replicated: r, Delivery: r.Settings.Delivery.Text, Gates: program.Erased, Steps: r.Settings.Steps}
 		o.Search, o.Subjects = c.Search(), namesOf(r.Parts(ir.PartOperation))
 		o.Claim, o.Failure = "every replica finishes its steps", "a replica may never finish an operation"

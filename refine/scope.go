@@ -28,9 +28,8 @@ func fitsScope(l *program.Layer) []obligation.Obligation {
 		}
 		return []ir.Stmt{program.OneOf(tests...)}
 	}
-	isEnum := func(t *ir.Type) bool { return slices.Contains(l.Enums, t) && l.HasWindow(t) }
 	mayStartOutside := func(t *ir.Type) bool {
-		return (isEnum(t) || l.HasWindow(t) && len(l.Procedures) > 0) && (len(l.Init.Body) > 0 || !l.Scope[t].Has(ir.Value{}))
+		return (l.IsEnum(t) || l.HasWindow(t) && len(l.Procedures) > 0) && (len(l.Init.Body) > 0 || !l.Scope[t].Has(ir.Value{}))
 	}
 	if test := within(l.Fields, mayStartOutside); l.Previous == nil && test != nil {
 		all = append(all, obligation.Obligation{
@@ -41,7 +40,7 @@ func fitsScope(l *program.Layer) []obligation.Obligation {
 		})
 	}
 	for _, action := range l.Actions {
-		mayLeave := func(t *ir.Type) bool { return isEnum(t) && l.MayMakeOther(action, t) }
+		mayLeave := func(t *ir.Type) bool { return l.IsEnum(t) && l.MayMakeOther(action, t) }
 		if test := within(program.Written(l.Fields, action), mayLeave); test != nil {
 			calls, plan := l.Plan(action)
 			all = append(all, obligation.Obligation{

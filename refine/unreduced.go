@@ -102,7 +102,9 @@ func (u unreduced) invariant() []obligation.Obligation {
 	if len(claims) == 0 {
 		return nil
 	}
-	search := u.system(u.Real).Search()
+	system := u.system(u.Real)
+	system.Tests = claims
+	search := system.Search()
 	search.Check = allTrue(claims)
 	return []obligation.Obligation{{
 		Rule: "invariant", Subjects: namesOf(claims), Pos: claims[0].Pos,
@@ -135,7 +137,7 @@ func (u unreduced) safety() []obligation.Obligation {
 		if replaces := func(l *program.Layer) bool { return len(l.Refinements) > 0 }; slices.ContainsFunc(u.Layers[:i], replaces) ||
 			slices.ContainsFunc(u.Layers[:i+1], func(l *program.Layer) bool { return len(l.Abstractions) > 0 }) {
 			system := u.withinAssumptions(u.Real)
-			system.WhenIdle = allTrue(l.Always).Body
+			system.WhenIdle, system.Tests = allTrue(l.Always).Body, l.Always
 			o.Search = system.Search()
 		}
 		o.Detail = l.Name

@@ -53,7 +53,9 @@ func (p *plan) searchesUnder(pool *pool, delivery string) (report.Aside, error) 
 		return summarize(slices.DeleteFunc(slices.Clone(p.tasks), func(t *task) bool { return !t.seeksBadState })), nil
 	}
 	return p.aside(pool, "searches under "+delivery, func() (report.Aside, error) {
-		return p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation { return refine.Delivered(r, p.report.Reduced) })
+		return p.decideUnder(pool, delivery, func(proof *program.Proof, r *program.Replicated) []obligation.Obligation {
+			return append(refine.Delivered(r), refine.Terminates(proof, r)...)
+		})
 	})
 }
 
@@ -63,7 +65,7 @@ func (p *plan) localRulesUnder(pool *pool, delivery string) (worst *report.Oblig
 		return worstOf(own), nil
 	}
 	found, err := p.aside(pool, "local rules under "+delivery, func() (report.Aside, error) {
-		return p.decideUnder(pool, delivery, func(r *program.Replicated) []obligation.Obligation {
+		return p.decideUnder(pool, delivery, func(_ *program.Proof, r *program.Replicated) []obligation.Obligation {
 			return append(movers.Effects(r), refine.Idempotence(r.Layer)...)
 		})
 	})
@@ -75,10 +77,10 @@ func (p *plan) localRulesUnder(pool *pool, delivery string) (worst *report.Oblig
 }
 
 // decideUnder decides obligations in every scope, one by one since the first that fails settles it.
-func (p *plan) decideUnder(pool *pool, delivery string, list func(*program.Replicated) []obligation.Obligation) (report.Aside, error) {
+func (p *plan) decideUnder(pool *pool, delivery string, list func(*program.Proof, *program.Replicated) []obligation.Obligation) (report.Aside, error) {
 	var decided []*task
 	for _, in := range p.instances {
-		for _, t := range in.enlistAside(list(in.Replicated.Under(delivery)), delivery) {
+		for _, t := range in.enlistAside(list(in.Proof, in.Replicated.Under(delivery)), delivery) {
 			decided = append(decided, t)
 			if err := pool.decide([]*task{t}); err != nil || !t.entry.Verdict.Passes() {
 				if t.entry.Verdict == obligation.Refuted {

@@ -223,7 +223,7 @@ func (in instance) tasks(reduced bool) []*task {
 		all = append(all, in.enlist(obligations, l.Name, i)...)
 	}
 	if r := in.Replicated; r != nil {
-		searches = in.enlist(refine.Delivered(r, reduced), report.RunsLayer, len(in.Layers))
+		searches = in.enlist(refine.Delivered(r), report.RunsLayer, len(in.Layers))
 	} else if !reduced {
 		searches = in.enlist(refine.Unreduced(in.Proof, in.Search), "unreduced", 0)
 	}
@@ -249,7 +249,7 @@ func (in instance) enlist(obligations []obligation.Obligation, layerName string,
 			tasks[i].scope = worldOf(&o).Scope
 		}
 		tasks[i].searchesReal = o.Rule == "safety" && layer == 0 && len(in.Layers[0].Abstractions) == 0
-		tasks[i].seeksBadState = o.Search != nil && !o.Wanted && o.Search.Liveness == nil
+		tasks[i].seeksBadState = o.Search != nil && !o.Wanted
 		tasks[i].repeatsJoint = o.Joint != nil && slices.ContainsFunc(obligations[:i], func(earlier obligation.Obligation) bool { return earlier.Joint == o.Joint })
 	}
 	return tasks

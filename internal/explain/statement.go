@@ -49,6 +49,9 @@ var meanings = map[string]string{
 	"vacuity":                 "A claim about no case at all would hold for nothing. So the checker looks for one case.",
 	"vacuity/start":           "The local rules start from states in the scope, so they would miss a first step from anywhere else.",
 	"vacuity/constants":       "The local rules try only those constants, so they would miss any other value.",
+	"vacuity/arguments":       "The local rules try only the arguments in the scope, so they would miss what a call does with any other.",
+	"vacuity/choices":         "Later rules let $2 choose only in the scope, so they would miss a step that needs any other choice.",
+	"vacuity/swap":            "Later rules make only choices in the scope, so they would miss a run that needs any other to be reordered.",
 }
 
 // searchMeanings is meanings for the obligations that follow whole runs.
@@ -60,6 +63,7 @@ var searchMeanings = map[string]string{
 	"deadlock":        "In every state that a run reaches, something can move, unless the program is meant to stop there.",
 	"liveness":        "No run puts this off for ever, if each client and fair action that can keep moving does move.",
 	"sometimes":       "The search looks for one such run, to show that the other claims are not true only because nothing happens.",
+	"vacuity":         "A search stops at the edge of the scope. This one shows that the others do not hold only for stopping there.",
 }
 
 func (s subject) statement() string {

@@ -25,6 +25,14 @@ type channel struct {
 	filed, boxes *ir.Var
 }
 
+// message is the arguments of the effect that are filed under an operation.
+func (ch channel) message(op ir.Expr) (args []ir.Expr) {
+	for i := range ch.effect.Inputs() {
+		args = append(args, &ir.Field{X: ir.Entry(ch.boxes, op), Index: i})
+	}
+	return args
+}
+
 func newBroadcast(c *Cluster) *broadcast {
 	op := c.history.Op
 	b := &broadcast{Cluster: c, sent: c.field("operations sent", c.opSet())}
@@ -130,13 +138,7 @@ func (b *broadcast) sendNothing(from int, last ir.Expr, send Call) []ir.Stmt {
 
 func (b *broadcast) receives(to int) (options [][]ir.Stmt) {
 	for _, ch := range b.messages {
-		options = append(options, b.receive(to, ch.filed, func(op ir.Expr) []ir.Stmt {
-			var message []ir.Expr
-			for i := range ch.effect.Inputs() {
-				message = append(message, &ir.Field{X: ir.Entry(ch.boxes, op), Index: i})
-			}
-			return b.Run(to, b.Call(to, ch.effect, message))
-		}))
+		options = append(options, b.receive(to, ch.filed, func(op ir.Expr) []ir.Stmt { return b.Run(to, b.Call(to, ch.effect, ch.message(op))) }))
 	}
 	if b.empty != nil {
 		options = append(options, b.receive(to, b.empty, func(ir.Expr) []ir.Stmt { return []ir.Stmt{tell(to, "receives that empty message")} }))

@@ -101,6 +101,9 @@ func (b *builder) idempotent(l *Layer, source prooffile.Layer) error {
 		if slices.ContainsFunc(l.Abstractions, func(s Step) bool { return s.To == action }) || action.Role == ir.Spec {
 			return diag.Errorf(name.Pos, "it is the real action that may be sent twice; claim %s idempotent in a layer before the one that replaces it", name.Text)
 		}
+		if action.Effect != "" {
+			return diag.Errorf(name.Pos, "%s only makes a message, and it is its effect that may be applied twice; claim %s idempotent", name.Text, action.Effect)
+		}
 		l.Idempotent = append(l.Idempotent, action)
 	}
 	return nil

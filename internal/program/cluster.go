@@ -172,7 +172,7 @@ func (c *Cluster) Call(replica int, part *ir.Func, inputs []ir.Expr) Call {
 
 // Run makes such a call.
 func (c *Cluster) Run(replica int, call Call) []ir.Stmt {
-	run := call.Run(c.Gates)
+	run := c.Covering(call.Run(c.Gates), slices.Concat(c.Reads, c.Invariants)...)
 	if !c.MaySpin {
 		run = MustEnd(run)
 	}

@@ -23,6 +23,11 @@ func (s Snapshot) Retake() ir.Stmt {
 	return &ir.Assign{Targets: ir.ReadAll(s.copies), Values: ir.ReadAll(s.fields)}
 }
 
+// Restore gives the fields the values of their copies.
+func (s Snapshot) Restore() ir.Stmt {
+	return &ir.Assign{Targets: ir.ReadAll(s.fields), Values: ir.ReadAll(s.copies)}
+}
+
 // Changed is whether a field of the model differs from its copy. Drawing an id is no change.
 func (s Snapshot) Changed() ir.Expr {
 	var same []ir.Expr
@@ -58,7 +63,7 @@ func (s Snapshot) Outside(results []ir.Expr) ([]ir.Stmt, ir.Expr) {
 
 func (s Snapshot) match(exists *ir.Exists, gates Gates, calls []Call, got, wanted []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	now, take := s.layer.Snapshot(s.fields)
-	body := []ir.Stmt{&ir.Assign{Targets: ir.ReadAll(s.fields), Values: ir.ReadAll(s.copies)}}
+	body := []ir.Stmt{s.Restore()}
 	near := slices.Concat(wanted, ir.ReadAll(now.copies))
 	for _, call := range calls {
 		body, near = append(body, call.Run(gates)...), append(near, call.Args...)

@@ -27,7 +27,7 @@ func computedTypes(funcs []*ir.Func, scope ir.Scope) []*ir.Type {
 	}
 	for _, fn := range funcs {
 		for _, each := range ir.Find[*ir.Each](fn.Body) {
-			if each.Counted && each.Times > scope.Count(each.Var.Type) {
+			if each.Counted && !countsInside(each.Times, scope.Domain(each.Var.Type)) {
 				add(each.Var.Type)
 			}
 		}
@@ -54,7 +54,17 @@ func computedTypes(funcs []*ir.Func, scope ir.Scope) []*ir.Type {
 	return types
 }
 
-// guardSizes makes it a failure to store, or to pass to a call, a value that its type's size rules out.
+// countsInside reports whether a domain has every number below n.
+func countsInside(n int, domain ir.Domain) bool {
+	for i := range n {
+		if !domain.Has(ir.Value{Int: int64(i)}) {
+			return false
+		}
+	}
+	return true
+}
+
+// guardSizes makes it a failure to store, to send, or to pass to a call, a value that its type's size rules out.
 // What comes from the state or from a parameter has been through such a test.
 func guardSizes(fn *ir.Func, escaping []*ir.Type) []ir.Stmt {
 	guards := func(s ir.Stmt, values ...ir.Expr) []ir.Stmt {
@@ -75,7 +85,7 @@ func guardSizes(fn *ir.Func, escaping []*ir.Type) []ir.Stmt {
 		arm.Before = slices.Concat(arm.Before, guards(arm.Call, arm.Call.Args...))
 		return arm
 	}
-	return ir.Rewrite(fn.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
+	body := ir.Rewrite(fn.Body, func(s ir.Stmt) ([]ir.Stmt, bool) {
 		switch s := s.(type) {
 		case *ir.Assign:
 			var stored []ir.Expr
@@ -102,6 +112,10 @@ func guardSizes(fn *ir.Func, escaping []*ir.Type) []ir.Stmt {
 		}
 		return nil, false
 	})
+	if fn.Effect == "" {
+		return body
+	}
+	return append(body, guards(&ir.Block{At: ir.At{Pos: fn.Pos}}, ir.ReadAll(fn.Results)...)...)
 }
 
 func mapKeys(place ir.Expr) []ir.Expr {

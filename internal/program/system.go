@@ -29,6 +29,9 @@ type System struct {
 	// Finishes is for questions of progress. It keeps track of the clients that have made all
 	// their calls, and holds a client to each call and choice, so that it cannot dodge a wait.
 	Finishes bool
+	// RunsOut makes a step wait, and not be cut, if it needs a fresh id or a linear value and the scope has none left.
+	RunsOut bool
+	Tests   []*ir.Func // the predicates that the search will test for all arguments
 
 	// Fair is set by Search: the environment's fair actions, one for each list of arguments.
 	Fair     []*ir.Func
@@ -169,7 +172,7 @@ func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 		busy := ir.Entry(s.busy, ir.Number(t.number))
 		take, giveBack = append(take, ir.Set(busy, ir.True)), append(giveBack, ir.Set(busy, ir.False))
 	}
-	if t.commits() {
+	if t.commits() && !s.RunsOut {
 		body = append(body, s.cutIfExhausted(entry, call)...)
 	}
 	body = slices.Concat(body, take, s.Layer.Issue(call.Args), s.admit(entry, call))
@@ -186,15 +189,25 @@ func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 
 // perform runs an action.
 func (s *System) perform(call Call) []ir.Stmt {
-	if !s.Contracts {
-		return call.Run(s.Gates)
-	}
 	var body []ir.Stmt
-	for _, claim := range call.Action.Requires {
-		body = append(body, Demand(claim, call.Args, call.Action.Name+" requires "+claim.Name+", which is false")...)
+	if s.Contracts {
+		for _, claim := range call.Action.Requires {
+			body = append(body, Demand(claim, call.Args, call.Action.Name+" requires "+claim.Name+", which is false")...)
+		}
+		call.Ensures = demandEnsures
 	}
-	call.Ensures = demandEnsures
-	return append(body, call.Run(s.Gates)...)
+	run := s.Layer.Covering(call.Run(s.Gates), s.Tests...)
+	if s.Finishes {
+		run = MustEnd(run) // an action that spins holds up every thread
+	}
+	return append(body, ir.Rewrite(run, s.waitInPlaceOfCut)...)
+}
+
+func (s *System) waitInPlaceOfCut(stmt ir.Stmt) ([]ir.Stmt, bool) {
+	if _, isCut := stmt.(*ir.Cut); isCut && s.RunsOut {
+		return []ir.Stmt{ir.Stop()}, true
+	}
+	return nil, false
 }
 
 func demandEnsures(e *ir.Ensures) []ir.Stmt { return Demand(e.Claim, e.Args, e.Claim.Name+" is false") }

@@ -120,6 +120,8 @@ func (t *thread) other(s ir.Stmt) ([]ir.Stmt, bool) {
 		if t.commits() {
 			return []ir.Stmt{s, t.commit()}, true
 		}
+	case *ir.Cut:
+		return t.waitInPlaceOfCut(s)
 	case *ir.Loop:
 		if t.Unreduced {
 			return []ir.Stmt{t.loop(s)}, true

@@ -3,6 +3,7 @@ package program
 import (
 	"slices"
 
+	"github.com/movercheck/movercheck/internal/diag"
 	"github.com/movercheck/movercheck/internal/ir"
 )
 
@@ -102,6 +103,16 @@ func (l *Layer) Outside(values []ir.Expr) ([]ir.Stmt, ir.Expr) {
 	outside := ir.NewVar("outside", ir.Bool)
 	tests := l.WhenOutside(values, l.HasWindow, func(*ir.Type) []ir.Stmt { return []ir.Stmt{ir.Set(ir.Read(outside), ir.True)} })
 	return append(ir.Declare([]*ir.Var{outside}, nil), tests...), ir.Read(outside)
+}
+
+// IsEnum reports whether a type ranges over its constants for want of a scope.
+func (l *Layer) IsEnum(t *ir.Type) bool { return slices.Contains(l.Enums, t) && l.HasWindow(t) }
+
+// KeepToConstants fails if such a type has any other value in the values.
+func (l *Layer) KeepToConstants(pos diag.Pos, holder string, values []ir.Expr) []ir.Stmt {
+	return l.WhenOutside(values, l.IsEnum, func(t *ir.Type) []ir.Stmt {
+		return []ir.Stmt{ir.Demand(pos, ir.False, holder+" has a "+t.Name+" that is not in "+l.Scope[t].Format(t))}
+	})
 }
 
 // WindowsIn lists the types with a window that occur in the variables, once each.

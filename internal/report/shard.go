@@ -53,7 +53,7 @@ type Slot struct {
 	StandsAlone bool `json:"standsAlone,omitempty"`
 	// SearchesReal marks a search of the real actions, so that a failure is the protocol's.
 	SearchesReal bool `json:"searchesReal,omitempty"`
-	// SeeksBadState marks a search that is not for a witness or a cycle.
+	// SeeksBadState marks a search for a fault, and not for a witness.
 	SeeksBadState bool `json:"seeksBadState,omitempty"`
 }
 

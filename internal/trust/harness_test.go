@@ -73,15 +73,15 @@ func claimed(p *program.Proof) []obligation.Obligation {
 		all = slices.Concat(all, movers.Obligations(l), refine.Obligations(p, l))
 	}
 	if r := p.Replicated; r != nil {
-		all = slices.Concat(all, movers.Effects(r), refine.MergeLaws(r), refine.Delivered(r, true))
+		all = slices.Concat(all, movers.Effects(r), refine.MergeLaws(r), refine.Delivered(r))
 	}
 	return cheapestFirst(append(all, refine.Runs(p)...))
 }
 
 // unreduced lists the searches that use no claim, less those that claimed has too.
 func unreduced(p *program.Proof) []obligation.Obligation {
-	if r := p.Replicated; r != nil {
-		return refine.Delivered(r, false)
+	if p.Replicated != nil {
+		return nil
 	}
 	return refine.Unreduced(p, p.Search)
 }

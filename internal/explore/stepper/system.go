@@ -41,7 +41,7 @@ func newSystem(search *obligation.Search) *System {
 func Program(p *program.Proof) *System {
 	switch {
 	case p.Replicated != nil:
-		all := refine.Delivered(p.Replicated, true)
+		all := refine.Delivered(p.Replicated)
 		if joint := all[0].Joint; joint != nil {
 			return newSystem(joint)
 		}
