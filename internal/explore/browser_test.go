@@ -49,7 +49,7 @@ func TestInChromium(t *testing.T) {
 		b.sees("h1", "cannot conflict")
 		b.do(chromedp.Reload())
 		b.sees("h1", "cannot conflict")
-		b.eval("history.go(-2)")
+		b.back(2)
 		b.sees("h1", "Peek is not a right mover")
 	})
 
@@ -82,7 +82,7 @@ func TestInChromium(t *testing.T) {
 		b.sees(".swapped h2", "they commute")
 		b.do(chromedp.Reload())
 		b.sees(".swapped h2", "they commute")
-		b.eval("history.back()")
+		b.back(1)
 		b.until(`!document.querySelector(".swapped")`, "true")
 		if got := b.eval(`document.querySelector(".sequence").innerText`); got != run || strings.Contains(run, "Peek") {
 			t.Errorf("after Back the run is:\n%s\nand before it was:\n%s", got, run)
@@ -124,7 +124,7 @@ func TestInChromium(t *testing.T) {
 		b.do(chromedp.Reload())
 		b.wantHostileText()
 		b.wantNothingInjected()
-		b.eval("history.back()")
+		b.back(1)
 		b.sees("h1", "Which steps can be swapped?")
 		if got := b.eval(`[[...document.querySelectorAll("h1")].filter(e => e.checkVisibility()).length, performance.getEntriesByType("resource").length]`); got != "1,0" {
 			t.Errorf("views shown and resources fetched: %s", got)

@@ -85,6 +85,11 @@ func (b browser) look(width int64, scheme string) {
 
 func (b browser) open(url string) { b.t.Helper(); b.do(chromedp.Navigate(url)) }
 
+// back goes back some pages. The page may be gone before it answers, so only what the test sees next counts.
+func (b browser) back(pages int) {
+	_, _ = chromedp.Run(b.ctx, chromedp.Evaluate[string](fmt.Sprintf("String(history.go(%d))", -pages)))
+}
+
 func (b browser) press(keys string) { b.t.Helper(); b.do(chromedp.KeyEvent(keys)) }
 
 func (b browser) eval(script string) string {
