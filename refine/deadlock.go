@@ -36,7 +36,7 @@ func deadlock(p *program.Proof) []obligation.Obligation {
 }
 
 func mayRunOut(p *program.Proof, search *obligation.Search) bool {
-	return slices.ContainsFunc(slices.Concat(search.Threads, p.Real.Actions), func(fn *ir.Func) bool { return ir.Has[*ir.Cut](fn.Body) })
+	return slices.ContainsFunc(slices.Concat(search.Threads, search.Environment, p.Real.Actions), func(fn *ir.Func) bool { return ir.Has[*ir.Cut](fn.Body) })
 }
 
 func neverStuck(p *program.Proof, runsOut bool) *obligation.Search {

@@ -8,10 +8,13 @@ import (
 	"github.com/movercheck/movercheck/internal/program"
 )
 
+// backstopStates bounds a search that only backs the others up. It runs alone once their joint search has failed, so it cannot make the proof hold.
+const backstopStates = 200_000
+
 // Delivered lists the searches that say whether a replicated type is right under a delivery.
 // All but the one for gates erase them, so that a failing gate cannot hide what follows.
 // They test the invariants too, as the local rule gives an effect only states and messages in the scope.
-func Delivered(r *program.Replicated) []obligation.Obligation {
+func Delivered(r *program.Replicated, localRules bool) []obligation.Obligation {
 	delivery := r.Settings.Delivery.Text
 	all := []obligation.Obligation{convergence(r, delivery)}
 	kinds := []func(*program.Cluster) [][]ir.Stmt{agreement, promisesKept, queryGates}
@@ -22,6 +25,9 @@ func Delivered(r *program.Replicated) []obligation.Obligation {
 			Claim: "the invariants are true at every replica", Failure: "an invariant is false under " + delivery + " delivery",
 			Search: searchOf(&program.Cluster{Replicated: r, Delivery: delivery, Gates: program.Erased}, invariantsKept),
 		})
+		if localRules {
+			all[len(all)-1].Search.MaxStates = backstopStates
+		}
 	}
 	if len(r.Promises) > 0 {
 		all = append(all, promises(r, delivery))
@@ -51,11 +57,13 @@ func Delivered(r *program.Replicated) []obligation.Obligation {
 
 // messagesFit, part of the vacuity rule: a search stops at a message outside the scope, so no replica may stay inside on applying one.
 func messagesFit(r *program.Replicated, senders []*ir.Func) obligation.Obligation {
+	search := searchOf(&program.Cluster{Replicated: r, Delivery: r.Settings.Delivery.Text, Gates: program.Erased}, (*program.Cluster).MessagesFit)
+	search.MaxStates = backstopStates
 	return obligation.Obligation{
 		Rule: "vacuity", Detail: "messages", Subjects: namesOf(senders), Pos: senders[0].Pos, Doubt: true,
 		Claim: "a message leaves the scope only if the replicas that apply it would", Failure: "a message lies outside the scope, so no search delivers it",
 		Hint:   "Add the value to the scope, or keep the message inside it with an Assume.",
-		Search: searchOf(&program.Cluster{Replicated: r, Delivery: r.Settings.Delivery.Text, Gates: program.Erased}, (*program.Cluster).MessagesFit),
+		Search: search,
 	}
 }
 

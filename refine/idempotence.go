@@ -10,16 +10,14 @@ import (
 
 // Idempotence says that an action that may be sent twice does nothing the second time,
 // whatever ran in between. By induction: after its first run it is spent, which
-// means that it can neither fail nor change the state, and every action keeps it so.
+// means that its Requires is true and it can neither fail nor change the state, and every action keeps it so.
 func Idempotence(l *program.Layer) []obligation.Obligation {
 	var all []obligation.Obligation
 	users := l.Users()
 	for _, action := range l.Idempotent {
 		calls, plan := l.Plan(action)
 		call, own := calls[0], program.Written(l.Fields, action)
-		before, take := l.Snapshot(own)
-		again := slices.Concat(take, call.Again().Run(program.Checked),
-			[]ir.Stmt{ir.Demand(action.Pos, ir.Not(before.Changed()), "the second "+action.Name+" changes the state")})
+		again := doesNothingAgain(l, call)
 		o := obligation.Obligation{
 			Rule: "idempotence", Subjects: []string{action.Name}, Pos: action.Pos,
 			Claim: action.Name + " does nothing the second time", Failure: action.Name + " is not idempotent",
@@ -36,7 +34,7 @@ func Idempotence(l *program.Layer) []obligation.Obligation {
 		})
 		// The inert run is there for the trace. It must be optional, as a spent action may wait instead.
 		shown := []ir.Stmt{program.OneOf(call.Again().Run(program.Assumed), nil)}
-		for _, other := range users.Writers(ir.Touches(action.Body)) {
+		for _, other := range users.Writers(program.Footprint(action)) {
 			// A plan of its own, since the caller may have gone on with the same linear values.
 			between, choose := l.Plan(other)
 			o.Subjects, o.Claim = []string{action.Name, other.Name}, action.Name+" still does nothing after "+other.Name
@@ -47,4 +45,16 @@ func Idempotence(l *program.Layer) []obligation.Obligation {
 		}
 	}
 	return all
+}
+
+func doesNothingAgain(l *program.Layer, call program.Call) (body []ir.Stmt) {
+	action := call.Action
+	for _, claim := range action.Requires {
+		if len(ir.Touches(claim.Body)) > 0 {
+			body = append(body, program.Demand(claim, call.Args, "the second "+action.Name+" requires "+claim.Name+", which is false")...)
+		}
+	}
+	before, take := l.Snapshot(program.Written(l.Fields, action))
+	return slices.Concat(body, take, call.Again().Run(program.Checked),
+		[]ir.Stmt{ir.Demand(action.Pos, ir.Not(before.Changed()), "the second "+action.Name+" changes the state")})
 }

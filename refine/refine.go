@@ -19,5 +19,5 @@ func Obligations(p *program.Proof, l *program.Layer) []obligation.Obligation {
 	if l.Reduces() {
 		all = slices.Concat(all, gate(l), refinement(l), linearizability(p, l))
 	}
-	return slices.Concat(all, loops(l), safety(l), vacuity(l), fitsScope(l), edges(l))
+	return slices.Concat(all, loops(l), safety(l), vacuity(l), fitsScope(l), arguments(p, l), choices(l))
 }

@@ -29,6 +29,9 @@ func Unreduced(p *program.Proof, search prooffile.Search) []obligation.Obligatio
 		if slices.ContainsFunc(slices.Concat(searched.Actions, searched.Procedures, []*ir.Func{searched.Init}), program.HasGate) {
 			all = append(all, u.gate(searched))
 		}
+		if slices.ContainsFunc(p.Layers, func(l *program.Layer) bool { return len(l.Always) > 0 }) {
+			all = append(all, u.contract()...) // the search for `always` assumes each Requires
+		}
 		return append(all, linearizable(u.system(searched)))
 	}
 	return slices.Concat(all, u.invariant(), u.contract(), []obligation.Obligation{u.gate(p.Real)}, u.refinement())
@@ -87,14 +90,17 @@ func gateReadsState(action *ir.Func) bool {
 func (u unreduced) gate(l *program.Layer) obligation.Obligation {
 	system := u.withinAssumptions(l)
 	system.Gates = program.Checked
-	claim := "no gate fails in any run"
-	if without := slices.DeleteFunc(slices.Clone(u.Real.Entries), system.Runs); len(without) > 0 {
-		claim += " without " + strings.Join(without, " and ")
+	return u.over(system, obligation.Obligation{
+		Rule: "gate", Subjects: u.Real.Entries, Pos: u.Real.Pos, Claim: "no gate fails in any run", Failure: "a gate fails in this run",
+	})
+}
+
+// over gives an obligation the search of a system, and says which entry points that leaves out.
+func (u unreduced) over(system *program.System, o obligation.Obligation) obligation.Obligation {
+	if o.Search, o.Without = system.Search(), slices.DeleteFunc(slices.Clone(u.Real.Entries), system.Runs); len(o.Without) > 0 {
+		o.Claim += " without " + strings.Join(o.Without, " and ")
 	}
-	return obligation.Obligation{
-		Rule: "gate", Subjects: u.Real.Entries, Pos: u.Real.Pos,
-		Claim: claim, Failure: "a gate fails in this run", Search: system.Search(),
-	}
+	return o
 }
 
 func (u unreduced) invariant() []obligation.Obligation {
@@ -138,7 +144,8 @@ func (u unreduced) safety() []obligation.Obligation {
 			slices.ContainsFunc(u.Layers[:i+1], func(l *program.Layer) bool { return len(l.Abstractions) > 0 }) {
 			system := u.withinAssumptions(u.Real)
 			system.WhenIdle, system.Tests = allTrue(l.Always).Body, l.Always
-			o.Search = system.Search()
+			o.Claim = strings.Join(o.Subjects, " and ") + " between calls in any run"
+			o = u.over(system, o)
 		}
 		o.Detail = l.Name
 		all = append(all, o)

@@ -54,7 +54,7 @@ func (p *plan) searchesUnder(pool *pool, delivery string) (report.Aside, error) 
 	}
 	return p.aside(pool, "searches under "+delivery, func() (report.Aside, error) {
 		return p.decideUnder(pool, delivery, func(proof *program.Proof, r *program.Replicated) []obligation.Obligation {
-			return append(refine.Delivered(r), refine.Terminates(proof, r)...)
+			return append(refine.Delivered(r, p.report.Reduced), refine.Terminates(proof, r)...)
 		})
 	})
 }
@@ -80,7 +80,12 @@ func (p *plan) localRulesUnder(pool *pool, delivery string) (worst *report.Oblig
 func (p *plan) decideUnder(pool *pool, delivery string, list func(*program.Proof, *program.Replicated) []obligation.Obligation) (report.Aside, error) {
 	var decided []*task
 	for _, in := range p.instances {
-		for _, t := range in.enlistAside(list(in.Proof, in.Replicated.Under(delivery)), delivery) {
+		tasks := in.enlistAside(list(in.Proof, in.Replicated.Under(delivery)), delivery)
+		// A weaker delivery seldom breaks an invariant, and to show that takes all of its many states.
+		if i := slices.IndexFunc(tasks, func(t *task) bool { return t.Rule == "invariant" }); i >= 0 {
+			tasks = slices.Concat(tasks[:i], tasks[i+1:], tasks[i:i+1])
+		}
+		for _, t := range tasks {
 			decided = append(decided, t)
 			if err := pool.decide([]*task{t}); err != nil || !t.entry.Verdict.Passes() {
 				if t.entry.Verdict == obligation.Refuted {

@@ -60,6 +60,10 @@ func (p *plan) unchecked(proof *program.Proof) []report.Claim {
 			}
 		}
 	}
+	for _, t := range p.tasks {
+		kind := map[string]string{"gate": "gates", "safety": "always"}[t.Rule]
+		claims.addNew(kind, each(t.Without, func(entry string) string { return "in runs with " + entry }))
+	}
 	return claims
 }
 

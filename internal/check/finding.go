@@ -54,6 +54,8 @@ func (t *task) record(f finding) {
 		e.Message, e.Hint = f.Reason, "This claim needs every run whole. Widen the scope until nothing is cut, or bound the model."
 	case strings.HasPrefix(f.Reason, engine.NoStart):
 		e.Message, e.Hint = f.Reason, "The state starts at its zero value unless a //mover:init method sets it. That has to run, and to end inside the scope."
+	case f.Verdict == obligation.Undecided && t.Joint != nil && t.repeatable(f):
+		e.Message, e.Hint = f.Reason, "This search has that bound only while the replicas have some fault. Mend the others first, or use --no-reduce."
 	case f.Verdict == obligation.Undecided:
 		if e.Message = f.Reason; f.Reason != errInterrupted.Error() {
 			e.Hint = cmp.Or(f.hint, shrinkHint(t))

@@ -223,7 +223,7 @@ func (in instance) tasks(reduced bool) []*task {
 		all = append(all, in.enlist(obligations, l.Name, i)...)
 	}
 	if r := in.Replicated; r != nil {
-		searches = in.enlist(refine.Delivered(r), report.RunsLayer, len(in.Layers))
+		searches = in.enlist(refine.Delivered(r, reduced), report.RunsLayer, len(in.Layers))
 	} else if !reduced {
 		searches = in.enlist(refine.Unreduced(in.Proof, in.Search), "unreduced", 0)
 	}

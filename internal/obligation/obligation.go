@@ -27,6 +27,8 @@ type Obligation struct {
 	Doubt bool
 	// Edges, if set, are the types whose windows raise the doubt. Without those there is nothing to show.
 	Edges []*ir.Type
+	// Without names the entry points that a search leaves out.
+	Without []string
 
 	Local  *Local
 	Search *Search

@@ -98,8 +98,14 @@ func (b *builder) idempotent(l *Layer, source prooffile.Layer) error {
 		if err != nil {
 			return err
 		}
-		if slices.ContainsFunc(l.Abstractions, func(s Step) bool { return s.To == action }) || action.Role == ir.Spec {
-			return diag.Errorf(name.Pos, "it is the real action that may be sent twice; claim %s idempotent in a layer before the one that replaces it", name.Text)
+		for at := l; at != nil; at = at.Previous {
+			if slices.ContainsFunc(at.Abstractions, func(s Step) bool { return s.To.Name == action.Name }) || action.Role == ir.Spec {
+				return diag.Errorf(name.Pos, "it is the real action that may be sent twice; claim %s idempotent in a layer before the one that replaces it", name.Text)
+			}
+			if at != l && len(at.Refinements) > 0 {
+				return diag.Errorf(name.Pos, "a duplicate may land inside %s, which is one step here; claim %s idempotent in the layer that refines it, or before",
+					at.Refinements[0].From.Name, name.Text)
+			}
 		}
 		if action.Effect != "" {
 			return diag.Errorf(name.Pos, "%s only makes a message, and it is its effect that may be applied twice; claim %s idempotent", name.Text, action.Effect)

@@ -172,7 +172,7 @@ func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 		busy := ir.Entry(s.busy, ir.Number(t.number))
 		take, giveBack = append(take, ir.Set(busy, ir.True)), append(giveBack, ir.Set(busy, ir.False))
 	}
-	if t.commits() && !s.RunsOut {
+	if s.Finishes && !s.RunsOut {
 		body = append(body, s.cutIfExhausted(entry, call)...)
 	}
 	body = slices.Concat(body, take, s.Layer.Issue(call.Args), s.admit(entry, call))

@@ -73,7 +73,7 @@ func claimed(p *program.Proof) []obligation.Obligation {
 		all = slices.Concat(all, movers.Obligations(l), refine.Obligations(p, l))
 	}
 	if r := p.Replicated; r != nil {
-		all = slices.Concat(all, movers.Effects(r), refine.MergeLaws(r), refine.Delivered(r))
+		all = slices.Concat(all, movers.Effects(r), refine.MergeLaws(r), refine.Delivered(r, true))
 	}
 	return cheapestFirst(append(all, refine.Runs(p)...))
 }
@@ -176,7 +176,10 @@ func (j *judge) run(o *obligation.Obligation) obligation.Result {
 	if _, known := j.joint[o.Joint]; !known {
 		j.joint = map[*obligation.Search]obligation.Result{o.Joint: search(*o.Joint)}
 	}
-	return j.joint[o.Joint]
+	if joint := j.joint[o.Joint]; joint.Verdict != obligation.Refuted {
+		return joint
+	}
+	return search(*o.Search)
 }
 
 // module makes a Go module that may import package actions, and returns its folder.

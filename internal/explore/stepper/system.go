@@ -41,7 +41,7 @@ func newSystem(search *obligation.Search) *System {
 func Program(p *program.Proof) *System {
 	switch {
 	case p.Replicated != nil:
-		all := refine.Delivered(p.Replicated)
+		all := refine.Delivered(p.Replicated, true)
 		if joint := all[0].Joint; joint != nil {
 			return newSystem(joint)
 		}
