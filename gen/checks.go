@@ -25,6 +25,9 @@ func isPanicCheck(s ir.Stmt) bool {
 
 // makesCheck reports whether computing e in Go is sure to panic if the check would fail.
 func (g *generator) makesCheck(e ir.Expr, check *ir.Assert) bool {
+	if !g.varies(e) {
+		return false
+	}
 	var needs []ir.Expr // what Go demands of e itself
 	compare := func(op ir.Op, x, y ir.Expr) { needs = append(needs, &ir.Binary{Op: op, X: x, Y: y}) }
 	parts := ir.Subexprs(e)

@@ -27,7 +27,7 @@ func (g *generator) distributed() (doc string) {
 	handlers := slices.DeleteFunc(slices.Clone(g.funcs), func(fn *ir.Func) bool { return fn.At == nil })
 	b := g.shell(g.init)
 	start, params, code, machine := b.machine(state, handlers, func(err jen.Code) jen.Code { return jen.Return(err) })
-	g.add(apiSection, host+" makes a node serve its replicas. Call it on every member, before the node starts."+start.doc(),
+	g.add(apiSection, host+" makes a node serve its replicas. Call it on every member, before the node starts."+start.doc(g),
 		jen.Func().Id(host).Params(params...).Error().Block(append(code, jen.Return(runtime("Host").Call(jen.Id("node"), machine)))...))
 
 	g.clientMethods(func(*ir.Func) string {

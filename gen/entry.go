@@ -7,6 +7,7 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
+	"github.com/movercheck/movercheck/internal/front"
 	"github.com/movercheck/movercheck/internal/ir"
 	"github.com/movercheck/movercheck/internal/program"
 )
@@ -21,18 +22,29 @@ func (g *generator) preconditions(fn *ir.Func) (checks []ir.Stmt) {
 			checks = append(checks, g.inRange(fn, param.Name, ir.Read(param))...)
 		}
 	}
-	return append(checks, g.requirements(fn)...)
+	return slices.Concat(checks, g.distinctLinear(fn), g.requirements(fn))
 }
 
 // requirements tests an entry point's Requires, but for those about state that it cannot read in one step.
 func (g *generator) requirements(fn *ir.Func) (checks []ir.Stmt) {
 	for _, claim := range fn.Requires {
-		if g.isEntry(fn) && (fn.Role != ir.Procedure && g.at == nil || len(ir.Touches(claim.Body)) == 0) {
+		if g.isEntry(fn) && g.canTest(fn, claim) {
 			test, holds := program.Test(claim, ir.ReadAll(fn.Params))
 			checks = append(append(checks, test...), &ir.Assert{Cond: holds, Text: claim.Name})
 		}
 	}
 	return checks
+}
+
+func (g *generator) canTest(fn, claim *ir.Func) bool {
+	switch {
+	case fn.At != nil:
+		elsewhere, _ := front.UseElsewhere(claim.Body, claim.Params[slices.Index(fn.Params, fn.At)])
+		return elsewhere == nil
+	case fn.Role == ir.Procedure || g.hasClient():
+		return len(ir.Touches(claim.Body)) == 0
+	}
+	return true
 }
 
 // inRange fails for a value that a type with a fixed set of values does not have.
@@ -44,9 +56,12 @@ func (g *generator) inRange(fn *ir.Func, name string, value ir.Expr) (checks []i
 	}
 	size, sized := g.bounded[t]
 	switch {
-	case t == g.cluster && g.Scope[t].Exact && fn.Role != ir.Init:
-		number := asInt(value)
-		return demand(ir.And(&ir.Binary{Op: ir.OpGe, X: number, Y: ir.Number(0)}, &ir.Binary{Op: ir.OpLt, X: number, Y: &ir.Count{Of: t}}), "the number of a member")
+	case t == g.cluster && g.Scope[t].Exact:
+		number, members := asInt(value), ir.Expr(&ir.Count{Of: t})
+		if fn.Role == ir.Init {
+			members = ir.Read(g.startMembers)
+		}
+		return demand(ir.And(&ir.Binary{Op: ir.OpGe, X: number, Y: ir.Number(0)}, &ir.Binary{Op: ir.OpLt, X: number, Y: members}), "the number of a member")
 	case sized:
 		cond := ir.Expr(&ir.Binary{Op: ir.OpLe, X: value, Y: constant(ir.Value{Int: int64(size - 1)})})
 		if t.Signed {
@@ -105,6 +120,16 @@ func (g *generator) entryDoc(name string, fn *ir.Func, how string) string {
 	}
 	if slices.Sort(assumed); len(assumed) > 0 {
 		doc += "\n\nThe proof assumes of each call that " + strings.Join(slices.Compact(assumed), ", and that ") + "."
+	}
+	return doc + g.idsDoc(slices.DeleteFunc(visible(fn, fn.Params), func(p *ir.Var) bool { return g.isSupplied(fn, p) }))
+}
+
+// idsDoc states what the proof assumes of ids that come from outside.
+func (g *generator) idsDoc(params []*ir.Var) (doc string) {
+	for _, id := range g.ids {
+		if slices.ContainsFunc(params, func(p *ir.Var) bool { return p.Type.Contains(id) }) {
+			doc += "\n\nThe proof assumes that no " + id.Name + " in the arguments is one that the service has yet to issue."
+		}
 	}
 	return doc
 }

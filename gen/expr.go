@@ -134,14 +134,14 @@ func (b *body) index(e *ir.Index) (*jen.Statement, int) {
 	case t.Kind == ir.KindSeq:
 		return b.selected(e.X).Dot("At").Call(b.expr(e.Key)), token.HighestPrec
 	case t.Kind == ir.KindArray && constant && uint64(key.Value.Int) >= uint64(t.Len):
-		return b.unreachable(t.Elem)
+		return b.selected(e.X).Index(b.disguised(key)), token.HighestPrec
 	}
 	return b.selected(e.X).Index(b.expr(e.Key)), token.HighestPrec
 }
 
-// unreachable stands for what Go would refuse to compile, and a failed check before it keeps from being used.
-func (b *body) unreachable(t *ir.Type) (*jen.Statement, int) {
-	return jen.Op("*").New(b.typ(t)), token.UnaryPrec
+// disguised writes a constant index, divisor or shift that Go would not compile, so that it panics if it is ever reached.
+func (b *body) disguised(c *ir.Const) *jen.Statement {
+	return jen.Parens(jen.Index().Add(b.typ(c.Of)).Values(b.constant(c.Of, c.Value))).Index(jen.Lit(0))
 }
 
 func (b *body) unary(e *ir.Unary) (*jen.Statement, int) {
@@ -170,7 +170,7 @@ func (b *body) binary(e *ir.Binary) (*jen.Statement, int) {
 	case e.Op == ir.OpMax:
 		return jen.Max(b.expr(e.X), b.expr(e.Y)), token.HighestPrec
 	case constant && ((e.Op == ir.OpDiv || e.Op == ir.OpRem) && y.Value.Int == 0 || shifts && y.Of.Signed && y.Value.Int < 0):
-		return b.unreachable(t)
+		return b.operand(e.X, token.UnaryPrec).Op(operators[e.Op].String()).Add(b.disguised(y)), operators[e.Op].Precedence()
 	case constant && shifts && uint64(y.Value.Int) >= uint64(t.Bits):
 		return b.binary(shiftedOut(e))
 	}

@@ -47,6 +47,9 @@ type generator struct {
 	cluster   *ir.Type         // the type that has one value for each member, if any
 	bounded   map[*ir.Type]int // the types whose size the code depends on
 	projected ir.VarSet        // the fields of which a replica keeps just its own entry
+	ids       []*ir.Type       // the types that Fresh draws from
+
+	startMembers *ir.Var // the size of the cluster, for the tests of what init chooses
 
 	names    *namespace
 	declared map[any]string // by what it stands for, each top-level name
@@ -89,7 +92,7 @@ func Generate(in Input) (source []byte, err error) {
 	}()
 	g := &generator{Input: in, declared: map[any]string{}, methods: newNamespace(nil), steps: newNamespace(nil)}
 	g.actions, g.replies = map[*ir.Func]step{}, map[*ir.Func]*ir.Type{}
-	g.selectorsOf = map[*ir.Type]*namespace{}
+	g.selectorsOf, g.startMembers = map[*ir.Type]*namespace{}, ir.NewVar("members", ir.Int)
 	if err := g.erase(); err != nil {
 		return nil, err
 	}
@@ -147,6 +150,9 @@ func (g *generator) erase() error {
 }
 
 func (g *generator) isEntry(fn *ir.Func) bool { return slices.Contains(g.Proof.Real.Entries, fn.Name) }
+
+// hasClient reports whether the model takes the distributed form.
+func (g *generator) hasClient() bool { return g.at != nil && g.Proof.Replicated == nil }
 
 // add puts a declaration in the file, under its comment if it has one.
 func (g *generator) add(to section, comment string, declaration jen.Code) {

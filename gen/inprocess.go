@@ -26,7 +26,7 @@ func (g *generator) inProcess() (doc string) {
 	} else {
 		declaration.Op("*").Id(g.ownerName).Block(jen.Id("first").Op(":=").Add(start.call(b, state)), jen.Return(service))
 	}
-	g.add(apiSection, constructor+" returns an instance in the model's first state."+start.doc(), declaration)
+	g.add(apiSection, constructor+" returns an instance in the model's first state."+start.doc(g), declaration)
 
 	g.clientMethods(func(fn *ir.Func) string {
 		if fn.Role == ir.Procedure {

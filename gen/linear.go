@@ -1,6 +1,7 @@
 package gen
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/dave/jennifer/jen"
@@ -15,7 +16,7 @@ func (b *body) supplyIDs() (code []jen.Code) {
 			continue
 		}
 		t := param.Type
-		if _, sized := b.bounded[t]; sized || t == b.at || b.isEnum(t) || t.Kind != ir.KindInt || t.Bits != 64 {
+		if b.hasFixedValues(t) || t.Kind != ir.KindInt || t.Bits != 64 {
 			refuse(param.Pos, "each call gets a fresh id for %s; give it a 64-bit integer type that names no replica, and that no code counts or ranges over", param.Name)
 		}
 		id := b.scopes.take("id")
@@ -24,6 +25,47 @@ func (b *body) supplyIDs() (code []jen.Code) {
 			b.declare(param).Op(":=").Add(b.typ(t)).Call(jen.Id(id)))
 	}
 	return code
+}
+
+// checkLinearActions refuses an entry action of a client that could be passed the id of a running procedure.
+func (g *generator) checkLinearActions() {
+	for _, action := range g.funcs {
+		if !g.hasClient() || action.Role == ir.Procedure || !g.isEntry(action) {
+			continue
+		}
+		used := uses(slices.Concat(g.requirements(action), action.Body))
+		for _, param := range owned(action) {
+			for _, procedure := range g.funcs {
+				holds := slices.ContainsFunc(owned(procedure), func(p *ir.Var) bool { return p.Type == param.Type })
+				if procedure.Role == ir.Procedure && holds && used[param] {
+					refuse(action.Pos, "a caller of %s cannot know that no call of %s holds its %s; call %[1]s from a procedure, which gets a fresh id, or omit it",
+						action.Name, procedure.Name, param.Name)
+				}
+			}
+		}
+	}
+}
+
+// owned lists the parameters whose values no other call may have.
+func owned(fn *ir.Func) []*ir.Var {
+	return slices.DeleteFunc(slices.Clone(fn.Params), func(p *ir.Var) bool { return !slices.Contains(fn.Linear, p) && p != fn.Piece })
+}
+
+// distinctLinear fails if an action gets one linear value twice. Inside one process, hold sees to that.
+func (g *generator) distinctLinear(fn *ir.Func) (checks []ir.Stmt) {
+	if fn.Role == ir.Procedure || g.at == nil && g.Proof.Replicated == nil {
+		return nil
+	}
+	params := owned(fn)
+	for i, a := range params {
+		for _, b := range params[i+1:] {
+			if a.Type == b.Type {
+				text := fmt.Sprintf("the linear values %s and %s of %s must differ", a.Name, b.Name, fn.Name)
+				checks = append(checks, &ir.Assert{Cond: ir.Not(ir.Eq(ir.Read(a), ir.Read(b))), Cause: ir.Size, Text: text})
+			}
+		}
+	}
+	return checks
 }
 
 // setErr is the operator that sets err alone, at the top of a method.

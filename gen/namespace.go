@@ -16,7 +16,7 @@ type namespace struct {
 func newNamespace(outer *namespace, taken ...string) *namespace {
 	n := &namespace{outer: outer, taken: map[string]bool{}, inner: map[string]bool{}}
 	for _, name := range taken {
-		n.taken[name] = true
+		n.claim(name)
 	}
 	return n
 }
@@ -31,13 +31,17 @@ func (n *namespace) take(wanted string) string {
 	for i := 2; n.has(name) || n.inner[name] || isReserved(name); i++ {
 		name = wanted + strconv.Itoa(i)
 	}
+	n.claim(name)
+	return name
+}
+
+func (n *namespace) claim(name string) {
 	n.taken[name] = true
 	outermost := n
 	for outermost.outer != nil {
 		outermost = outermost.outer
 	}
 	outermost.inner[name] = true
-	return name
 }
 
 func isReserved(name string) bool {

@@ -11,16 +11,7 @@ var opposites = map[ir.Op]ir.Op{ir.OpEq: ir.OpNe, ir.OpNe: ir.OpEq, ir.OpLt: ir.
 
 // normal computes what is constant, since Go's constants do not wrap, and pushes negations inwards.
 func (b *body) normal(e ir.Expr) ir.Expr {
-	varies := false
-	ir.WalkExpr(e, func(part ir.Expr) {
-		switch part := part.(type) {
-		case *ir.Ref, *ir.Apply:
-			varies = true
-		case *ir.Count:
-			varies = varies || b.cluster != nil && part.Of.Contains(b.cluster)
-		}
-	})
-	if !varies {
+	if !b.varies(e) {
 		result := ir.NewVar("value", e.Type())
 		compute := &ir.Func{Results: []*ir.Var{result}, Body: []ir.Stmt{ir.Set(ir.Read(result), e)}}
 		return &ir.Const{Of: e.Type(), Value: eval.Outcomes(b.Scope, nil, compute, nil, nil)[0].Results[0]}
@@ -44,6 +35,19 @@ func (b *body) normal(e ir.Expr) ir.Expr {
 		}
 	}
 	return e
+}
+
+// varies reports whether an expression is computed when the code runs.
+func (g *generator) varies(e ir.Expr) (varies bool) {
+	ir.WalkExpr(e, func(part ir.Expr) {
+		switch part := part.(type) {
+		case *ir.Ref, *ir.Apply:
+			varies = true
+		case *ir.Count:
+			varies = varies || g.cluster != nil && part.Of.Contains(g.cluster)
+		}
+	})
+	return varies
 }
 
 // withoutRepeats takes out of a chain of && or || what an earlier part settles. Inlining leaves such parts, and go vet objects to them.

@@ -30,7 +30,7 @@ func (g *generator) replicated() (doc string) {
 	for _, merge := range g.parts(ir.PartMerge) {
 		fields = append(fields, field("Merge", g.shell(merge).merger()))
 	}
-	g.add(apiSection, host+" gives a node its replica. Call it on every member, before the node starts."+start.doc(),
+	g.add(apiSection, host+" gives a node its replica. Call it on every member, before the node starts."+start.doc(g),
 		jen.Func().Id(host).Params(params...).Params(jen.Op("*").Id(g.ownerName), jen.Error()).Block(append(code,
 			jen.List(jen.Id("replica"), jen.Err()).Op(":=").Add(runtime("Replicate")).Call(jen.Id("node"), runtime("Type").Types(jen.Id(g.stateName)).Add(lines(fields...))),
 			jen.If(jen.Err().Op("!=").Nil()).Block(leave(jen.Err())),

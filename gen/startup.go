@@ -13,6 +13,8 @@ type startUp struct {
 	name   string // empty if the state starts at zero
 	params []*ir.Var
 	fails  bool
+
+	needsMembers bool // it takes the size of the cluster, before its params
 }
 
 func (g *generator) startUp(state *ir.Type, replica *ir.Var) (start startUp) {
@@ -53,6 +55,9 @@ func (g *generator) startUp(state *ir.Type, replica *ir.Var) (start startUp) {
 	fn.Results = []*ir.Var{result}
 	b := g.newBody(&fn, slices.Concat(checks, ir.Declare(whole, nil), body, picks, []ir.Stmt{ir.Set(ir.Read(result), own)}))
 	params := start.params
+	if start.needsMembers = b.used[g.startMembers]; start.needsMembers {
+		params = slices.Concat([]*ir.Var{g.startMembers}, params)
+	}
 	if replica != nil {
 		params = slices.Concat([]*ir.Var{replica}, params)
 	}
@@ -89,15 +94,18 @@ func (s startUp) call(b *body, state *ir.Type, leading ...jen.Code) *jen.Stateme
 	if s.name == "" {
 		return b.constant(state, ir.Zero(state))
 	}
+	if s.needsMembers {
+		leading = append(leading, jen.Id("node").Dot("Members").Call())
+	}
 	for _, param := range s.params {
 		leading = append(leading, b.variable(param))
 	}
 	return jen.Id(s.name).Call(leading...)
 }
 
-func (s startUp) doc() string {
+func (s startUp) doc(g *generator) string {
 	if len(s.params) == 0 {
 		return ""
 	}
-	return " Its further parameters are what the model's init method chooses."
+	return " Its further parameters are what the model's init method chooses." + g.idsDoc(s.params)
 }

@@ -38,7 +38,9 @@ func (g *generator) survey() {
 			g.bounded[g.at] = g.Scope[g.at].Count
 		}
 	}
+	g.surveyDraws()
 	g.checkPlacement()
+	g.checkLinearActions()
 	g.projected = g.ownEntries()
 }
 
@@ -58,11 +60,40 @@ func (g *generator) surveySizes(body []ir.Stmt) {
 			g.needAll(s.Position(), count.Of)
 		}
 	})
-	for _, fresh := range ir.Find[*ir.Fresh](body) {
-		if t := fresh.Var.Type; t.Bits != 64 {
-			refuse(fresh.Pos, "ids that never repeat take 64 bits; make %s a uint64", t.Name)
+}
+
+// surveyDraws refuses ids and clock readings where the code relies on the scope's values, as real ones lie far outside those.
+func (g *generator) surveyDraws() {
+	const remedy = "give it a type that names no replica, has no constants for a scope, and that no code counts or ranges over"
+	for _, fn := range g.funcs {
+		for _, fresh := range ir.Find[*ir.Fresh](fn.Body) {
+			switch t := fresh.Var.Type; {
+			case t.Bits != 64:
+				refuse(fresh.Pos, "ids that never repeat take 64 bits; make %s a uint64", t.Name)
+			case g.hasFixedValues(t):
+				refuse(fresh.Pos, "a real id is none of the scope's values of %s; %s", t.Name, remedy)
+			case !slices.Contains(g.ids, t):
+				g.ids = append(g.ids, t)
+			}
 		}
 	}
+	for _, fn := range g.funcs {
+		for _, choice := range ir.Find[*ir.Choose](fn.Body) {
+			t := choice.Var.Type
+			if choice.Clock && g.hasFixedValues(t) {
+				refuse(choice.Pos, "a real clock reading is none of the scope's values of %s; %s", t.Name, remedy)
+			}
+			if slices.ContainsFunc(g.ids, t.Contains) && uses(fn.Body)[choice.Var] {
+				refuse(choice.Pos, "this chooses among the scope's values of %s, and no real id is one of them; make it a parameter, or keep the ids in a Seq", t.Name)
+			}
+		}
+	}
+}
+
+// hasFixedValues reports whether the code relies on a type having only its scope's values, or one for each member.
+func (g *generator) hasFixedValues(t *ir.Type) bool {
+	_, sized := g.bounded[t]
+	return sized || t == g.at || g.isEnum(t)
 }
 
 // needAll refuses a type that has more values than its scope, since code that goes through them all would never end.
@@ -87,7 +118,7 @@ func (g *generator) ownEntries() ir.VarSet {
 	own := ir.VarSet{}
 	for _, field := range g.fields {
 		t := field.Type
-		own[field] = g.at != nil && g.Proof.Replicated == nil && (t.Kind == ir.KindArray || t.Kind == ir.KindMap && !t.IsSet && t.Key == g.at)
+		own[field] = g.hasClient() && (t.Kind == ir.KindArray || t.Kind == ir.KindMap && !t.IsSet && t.Key == g.at)
 	}
 	return own
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"math/rand/v2"
 	"sync"
 
 	"github.com/movercheck/movercheck/service/wire"
@@ -30,7 +31,9 @@ func loadIDs(s Storage) (idCounter, error) {
 		return idCounter{}, fmt.Errorf("reading the storage: %w", err)
 	}
 	if data == nil {
-		return idCounter{next: 1, mark: 1}, nil
+		// Starting high, at random, keeps the ids from numbers that callers make up and from another cluster's.
+		first := 1<<(countBits-2) + rand.Uint64N(1<<(countBits-2))
+		return idCounter{next: first, mark: first}, nil
 	}
 	in := wire.NewReader(data)
 	mark := wire.ReadUint[uint64](in)

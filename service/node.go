@@ -183,6 +183,9 @@ func (n *Node) record(ctx context.Context) error {
 	return b.wait(ctx)
 }
 
+// Members is the size of the cluster.
+func (n *Node) Members() int { return n.members }
+
 func (n *Node) peers() []int {
 	var peers []int
 	for member := range n.members {

@@ -77,19 +77,26 @@ func checkReplica(action *ir.Func) {
 	if action.At == nil {
 		return
 	}
-	ir.Walk(action.Body, func(s ir.Stmt) {
+	if s, field := UseElsewhere(action.Body, action.At); s != nil {
+		refuseAt(s.Position(), "%s runs at %s, so it may use %s only as %[3]s[%[2]s]: index it by the parameter itself or by a struct literal that starts with it, or make it ghost",
+			action.Name, action.At.Name, field.Name)
+	}
+}
+
+// UseElsewhere finds the first use of a real field that is not of the replica's own entry, if there is one.
+func UseElsewhere(body []ir.Stmt, replica *ir.Var) (use ir.Stmt, field *ir.Var) {
+	ir.Walk(body, func(s ir.Stmt) {
 		var visit func(x ir.Expr)
 		visit = func(x ir.Expr) {
 			switch x := x.(type) {
 			case *ir.Index:
-				if _, direct := x.X.(*ir.Ref); direct && x.X.Type().Kind != ir.KindSeq && startsWith(x.Key, action.At) {
+				if _, direct := x.X.(*ir.Ref); direct && x.X.Type().Kind != ir.KindSeq && startsWith(x.Key, replica) {
 					visit(x.Key)
 					return
 				}
 			case *ir.Ref:
-				if x.Var.State && !x.Var.Ghost {
-					refuseAt(s.Position(), "%s runs at %s, so it may use %s only as %[3]s[%[2]s]: index it by the parameter itself or by a struct literal that starts with it, or make it ghost",
-						action.Name, action.At.Name, x.Var.Name)
+				if x.Var.State && !x.Var.Ghost && use == nil {
+					use, field = s, x.Var
 				}
 			}
 			for _, inner := range ir.Subexprs(x) {
@@ -100,4 +107,5 @@ func checkReplica(action *ir.Func) {
 			visit(x)
 		}
 	})
+	return use, field
 }

@@ -69,7 +69,7 @@ func (c *checker) stmt(s ir.Stmt, control *ir.Var) error {
 	case *ir.Choose:
 		return c.store(s, s.Var, nil, control)
 	case *ir.Each:
-		return c.store(s, s.Var, nil, control)
+		return c.store(s, s.Var, nil, c.inside(s, control))
 	case *ir.Assign:
 		for i, target := range s.Targets {
 			root, keys := ir.Root(target)

@@ -48,8 +48,13 @@ func repeats(s ir.Stmt) bool {
 
 // inside is the control of the lists directly inside s.
 func (f *Flow) inside(s ir.Stmt, control *ir.Var) *ir.Var {
-	if branch, ok := s.(*ir.If); ok && control == nil {
-		return f.sourceIn(branch.Cond)
+	switch s := s.(type) {
+	case *ir.If:
+		return cmp.Or(control, f.sourceIn(s.Cond))
+	case *ir.Each:
+		if s.KeysOf != nil {
+			return cmp.Or(control, f.sourceIn(s.KeysOf))
+		}
 	}
 	return control
 }

@@ -113,3 +113,11 @@ func TestUnexportedNamesCanBeUsed(t *testing.T) {
 		t.Errorf("got %d, %v", n, err)
 	}
 }
+
+func TestPanicThatOnlyTheScopeShows(t *testing.T) {
+	s := closed(t)
+	must(t, errorOf(s.Spread(t.Context(), 0)))
+	for way := 1; way <= 4; way++ {
+		wantError(t, errorOf(s.Spread(t.Context(), way)), service.ErrGate)
+	}
+}
