@@ -16,12 +16,8 @@ import (
 // point's gate and Requires are assumed instead, so a swap that made them false
 // would drop a real run from the proof without a trace.
 func admission(l *program.Layer) []obligation.Obligation {
-	entries := admitted(l)
-	if !promisesOfRuns(l) {
-		// A refinement leaves a program that still has the entry points' gates, but not their Requires.
-		entries = slices.DeleteFunc(entries, func(entry *ir.Func) bool { return len(entry.Requires) == 0 || !refinesFrom(l) })
-	}
-	if len(entries) == 0 {
+	promises := promisesOfRuns(l)
+	if !promises && !refinesFrom(l) {
 		return nil
 	}
 	moved := map[*ir.Func]program.Mover{}
@@ -31,8 +27,12 @@ func admission(l *program.Layer) []obligation.Obligation {
 		}
 	}
 	var all []obligation.Obligation
-	for _, entry := range entries {
-		reads := assumedOf(l, entry)
+	for _, entry := range admitted(l) {
+		var reads ir.VarSet
+		// A refinement leaves a program that still has the entry points' gates, but not their Requires.
+		if promises || len(entry.Requires) > 0 {
+			reads = assumedOf(l, entry)
+		}
 		for _, action := range l.Actions {
 			for _, direction := range []program.Mover{program.Right, program.Left} {
 				// The contract rule shows that no action breaks a procedure's Requires.
@@ -82,9 +82,11 @@ func admitted(l *program.Layer) []*ir.Func {
 }
 
 // unobservable reports whether an entry point is an environment action that may be dropped from any run.
+// One that only reads may not if a refinement answers for what it sees, and it has a Requires or takes an id.
 func unobservable(l *program.Layer, entry *ir.Func) bool {
 	isOperation := slices.ContainsFunc(l.Operations, func(op program.Step) bool { return op.From == entry })
-	return entry.Role != ir.Procedure && !program.Writes(entry) && !isOperation && l.Next == nil
+	watches := len(l.Refinements) > 0 && (len(entry.Requires) > 0 || l.Issue(ir.ReadAll(entry.Params)) != nil)
+	return entry.Role != ir.Procedure && !program.Writes(entry) && !isOperation && !watches && l.Next == nil
 }
 
 // keepsIDsPrivate backs the assumption that the ids in a call's arguments were issued before the step that it swaps with.

@@ -187,6 +187,10 @@ func (s *shape) letters(body []ir.Stmt) []string {
 		switch stmt := stmt.(type) {
 		case *ir.Call:
 			inner = []string{s.mover(stmt).Letter()}
+		case *ir.Async:
+			if !s.mover(stmt.Arm.Call).Is(program.Left) {
+				inner = []string{program.Left.Letter()} // it is only started here
+			}
 		case *ir.Yield:
 			inner = []string{"|"}
 		case *ir.Quorum, *ir.Loop, *ir.Each:

@@ -74,6 +74,8 @@ func (h *history) After(thread int, note *ir.Note, args []ir.Value) (obligation.
 		return h.returned(at, note, args)
 	case ir.GaveUp:
 		return h.gaveUp(at), obligation.Fine
+	case ir.Matched:
+		return h.matched(note, args), obligation.Fine
 	default:
 		return h, h.rested(note, args)
 	}
@@ -151,17 +153,29 @@ func (h *history) rested(note *ir.Note, values []ir.Value) obligation.Judgement 
 	if len(h.pending) > 0 || !inWindow {
 		return obligation.Fine
 	}
-	for _, w := range h.worlds {
-		agrees := true
-		for i, field := range note.Args {
-			root, _ := ir.Root(field)
-			agrees = agrees && values[i].Equal(w.state[slices.Index(h.spec.layer.Fields, root)])
-		}
-		if agrees {
-			return obligation.Fine
-		}
+	if len(h.agreeing(note, values).worlds) == 0 {
+		return obligation.Bad
 	}
-	return obligation.Bad
+	return obligation.Fine
+}
+
+// matched drops the worlds that the real state rules out. That none is left is for rested to judge.
+func (h *history) matched(note *ir.Note, values []ir.Value) *history {
+	if next := h.agreeing(note, values); len(h.pending) == 0 && len(next.worlds) > 0 {
+		return next
+	}
+	return h
+}
+
+// agreeing keeps the worlds in which the note's fields have these values.
+func (h *history) agreeing(note *ir.Note, values []ir.Value) *history {
+	next := &history{spec: h.spec, pending: h.pending, worlds: maps.Clone(h.worlds)}
+	for i, field := range note.Args {
+		root, _ := ir.Root(field)
+		at := slices.Index(h.spec.layer.Fields, root)
+		maps.DeleteFunc(next.worlds, func(_ string, w world) bool { return !values[i].Equal(w.state[at]) })
+	}
+	return next
 }
 
 // takeEffect adds every world in which more of the pending calls have taken effect.

@@ -24,14 +24,12 @@ func linearizable(system *program.System) obligation.Obligation {
 		spec.add(op.Name, op.To)
 		names, specs = append(names, op.Name), append(specs, op.To.Name)
 	}
-	system.Gates, system.Observed = program.Assumed, spec.has
-	search := system.Search()
-	search.Monitor = spec.start()
+	system.Gates = program.Assumed
 	return obligation.Obligation{
 		Rule: "linearizability", Subjects: names, Pos: last.Operations[0].To.Pos,
 		Claim:   "every history of " + strings.Join(names, " and ") + " is one of " + strings.Join(specs, " and "),
 		Failure: "this history of " + strings.Join(names, " and ") + " is not linearizable",
 		Hint:    "No order of these calls respects real time and gives these results under " + strings.Join(specs, " and ") + ".",
-		Search:  search,
+		Search:  spec.monitored(system),
 	}
 }

@@ -1,11 +1,13 @@
 package refine
 
 import (
+	"maps"
 	"slices"
 	"sync"
 
 	"github.com/movercheck/movercheck/internal/eval"
 	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/obligation"
 	"github.com/movercheck/movercheck/internal/program"
 )
 
@@ -26,12 +28,35 @@ func (s *specification) add(entry string, action *ir.Func) { s.actions[entry] = 
 
 func (s *specification) has(entry string) bool { return s.actions[entry] != nil }
 
+func (s *specification) chooses() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(s.actions)), func(action *ir.Func) bool { return ir.Has[*ir.Choose](action.Body) })
+}
+
 func (s *specification) start() *history {
 	h := &history{spec: s, worlds: map[string]world{}}
 	for _, outcome := range eval.Outcomes(s.layer.Scope, s.layer.Fields, s.layer.Init, eval.ZeroState(s.layer.Fields), nil) {
 		h.add(world{state: outcome.State})
 	}
 	return h
+}
+
+// monitored is a system's search, held to the specification, which starts from the same choices as the real state.
+func (s *specification) monitored(system *program.System) *obligation.Search {
+	system.Observed = s.has
+	search := system.Search()
+	search.Monitor = s.start()
+	if ir.Has[*ir.Choose](search.Init.Body) {
+		fields := slices.DeleteFunc(system.Proof.Real.Visible(), func(field *ir.Var) bool { return field.Ghost && system.Layer == system.Proof.Erased })
+		first := *search.Init
+		first.Body = []ir.Stmt{ir.Group(first.Body...), compare(ir.Matched, fields)}
+		search.Init = &first
+	}
+	return search
+}
+
+// compare shows the monitor some fields of the real state.
+func compare(kind ir.NoteKind, fields []*ir.Var) ir.Stmt {
+	return &ir.Note{Kind: kind, Func: &ir.Func{Name: "state"}, Args: ir.ReadAll(fields), Observed: true}
 }
 
 type specified struct {

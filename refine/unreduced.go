@@ -90,15 +90,15 @@ func gateReadsState(action *ir.Func) bool {
 func (u unreduced) gate(l *program.Layer) obligation.Obligation {
 	system := u.withinAssumptions(l)
 	system.Gates = program.Checked
-	return u.over(system, obligation.Obligation{
-		Rule: "gate", Subjects: u.Real.Entries, Pos: u.Real.Pos, Claim: "no gate fails in any run", Failure: "a gate fails in this run",
+	return u.saying(system, obligation.Obligation{
+		Rule: "gate", Subjects: u.Real.Entries, Pos: u.Real.Pos, Claim: "no gate fails in any run", Failure: "a gate fails in this run", Search: system.Search(),
 	})
 }
 
-// over gives an obligation the search of a system, and says which entry points that leaves out.
-func (u unreduced) over(system *program.System, o obligation.Obligation) obligation.Obligation {
-	if o.Search, o.Without = system.Search(), slices.DeleteFunc(slices.Clone(u.Real.Entries), system.Runs); len(o.Without) > 0 {
-		o.Claim += " without " + strings.Join(o.Without, " and ")
+// saying has an obligation say which entry points its system leaves out.
+func (u unreduced) saying(system *program.System, o obligation.Obligation) obligation.Obligation {
+	if o.Without = slices.DeleteFunc(slices.Clone(u.Real.Entries), system.Runs); len(o.Without) > 0 {
+		o.Claim += ", if nobody calls " + strings.Join(o.Without, " or ")
 	}
 	return o
 }
@@ -131,8 +131,8 @@ func (u unreduced) contract() []obligation.Obligation {
 	}}
 }
 
-// safety repeats the search of a layer that runs the real actions. A later
-// layer's predicates speak of whole steps, so they are tested between calls.
+// safety repeats the search of a layer that runs the real actions. Any other layer's predicates are
+// tested in the clients' runs: after a refinement they speak of whole steps, so only between calls.
 func (u unreduced) safety() []obligation.Obligation {
 	var all []obligation.Obligation
 	for i, l := range u.Layers {
@@ -140,12 +140,17 @@ func (u unreduced) safety() []obligation.Obligation {
 			continue
 		}
 		o := safety(l)[0]
-		if replaces := func(l *program.Layer) bool { return len(l.Refinements) > 0 }; slices.ContainsFunc(u.Layers[:i], replaces) ||
-			slices.ContainsFunc(u.Layers[:i+1], func(l *program.Layer) bool { return len(l.Abstractions) > 0 }) {
-			system := u.withinAssumptions(u.Real)
-			system.WhenIdle, system.Tests = allTrue(l.Always).Body, l.Always
-			o.Claim = strings.Join(o.Subjects, " and ") + " between calls in any run"
-			o = u.over(system, o)
+		if !l.RunsRealActions() {
+			system, names := u.withinAssumptions(u.Real), strings.Join(o.Subjects, " and ")
+			system.Tests = l.Always
+			if slices.ContainsFunc(u.Layers[:i], func(l *program.Layer) bool { return len(l.Refinements) > 0 }) {
+				system.WhenIdle = allTrue(l.Always).Body
+				o.Claim, o.Search = names+" between calls in any run", system.Search()
+			} else {
+				o.Claim, o.Search = names+" in every state of any run", system.Search()
+				o.Search.Check = allTrue(l.Always)
+			}
+			o = u.saying(system, o)
 		}
 		o.Detail = l.Name
 		all = append(all, o)
@@ -174,18 +179,38 @@ func (u unreduced) refinement() []obligation.Obligation {
 			continue
 		}
 		system := u.system(u.Real)
-		system.Gates, system.GiveUp, system.Runs, system.Observed = program.Checked, false, spec.has, spec.has
+		system.Gates, system.GiveUp = program.Checked, false
+		system.Runs = func(entry string) bool { return spec.has(entry) || u.isUnseen(l, entry) }
 		system.Excused = func(entry string) *ir.Func { return l.Spec(l.Callee(entry)) }
-		search := system.Search()
-		search.Monitor = spec.start()
-		search.AtRest = &ir.Func{Name: "rest", Body: []ir.Stmt{&ir.Note{Kind: ir.Rested, Args: ir.ReadAll(visible), Observed: true}}}
-		all = append(all, obligation.Obligation{
+		if spec.chooses() && !u.detaches() {
+			// Otherwise a gate that fails only after another choice than the real one would excuse the run.
+			system.BeforeObserved = []ir.Stmt{compare(ir.Matched, visible)}
+		}
+		search := spec.monitored(system)
+		search.AtRest = &ir.Func{Name: "rest", Body: []ir.Stmt{compare(ir.Rested, visible)}}
+		all = append(all, u.saying(system, obligation.Obligation{
 			Rule: "refinement", Subjects: names, Pos: u.Real.Callee(names[0]).Pos,
 			Claim:   "every run of " + strings.Join(names, " and ") + " has the results and the final state of a run of their specifications",
 			Failure: "no run of the specifications has the results and the final state of this one", Search: search,
-		})
+		}))
 	}
 	return all
+}
+
+// isUnseen reports whether an entry point is an action that no specification of a layer can notice. One with
+// a gate on the state is left out, since that might hold only halfway through a block.
+func (u unreduced) isUnseen(l *program.Layer, entry string) bool {
+	versions := u.Versions(entry)
+	return versions[0].Role != ir.Procedure && !slices.ContainsFunc(versions, func(fn *ir.Func) bool {
+		return gateReadsState(fn) || slices.ContainsFunc(l.Observable(), func(field *ir.Var) bool { return ir.Writes(fn.Body)[field] })
+	})
+}
+
+// detaches reports whether a call may land after its procedure has returned.
+func (u unreduced) detaches() bool {
+	return slices.ContainsFunc(u.Real.Procedures, func(fn *ir.Func) bool {
+		return ir.Has[*ir.Async](fn.Body) || slices.ContainsFunc(ir.Find[*ir.Quorum](fn.Body), u.Real.HasLateArms)
+	})
 }
 
 func within(fields ir.VarSet, allowed []*ir.Var) bool {

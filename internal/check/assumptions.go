@@ -29,7 +29,9 @@ func (p *plan) listAssumptions(proof *program.Proof) {
 				p.assume(a)
 			}
 			// The search for `always` assumes no gate of its layer's actions.
-			searched := slices.ContainsFunc(proof.Layers, func(l *program.Layer) bool { return len(l.Always) > 0 && l.Callee(entry).Name == fn.Name })
+			searched := slices.ContainsFunc(proof.Layers, func(l *program.Layer) bool {
+				return len(l.Always) > 0 && l.Callee(entry).Name == fn.Name && (p.report.Reduced || l.RunsRealActions())
+			})
 			if fn.Role != ir.Procedure && !searched {
 				p.assumeGates(a, fn)
 			}

@@ -61,7 +61,7 @@ func (p *plan) unchecked(proof *program.Proof) []report.Claim {
 		}
 	}
 	for _, t := range p.tasks {
-		kind := map[string]string{"gate": "gates", "safety": "always"}[t.Rule]
+		kind := map[string]string{"gate": "gates", "safety": "always", "refinement": "refines"}[t.Rule]
 		claims.addNew(kind, each(t.Without, func(entry string) string { return "in runs with " + entry }))
 	}
 	return claims
@@ -72,11 +72,22 @@ func describeClients(proof *program.Proof, search prooffile.Search) report.Clien
 	if len(proof.ClientEntries()) == 0 {
 		return described
 	}
+	anyListed := slices.ContainsFunc(search.Clients, func(c prooffile.Client) bool { return c.Calls[0] != nil })
 	for _, client := range search.Clients {
 		described.Calls = append(described.Calls, len(client.Calls))
+		if anyListed {
+			described.Operations = append(described.Operations, each(client.Calls, operationOf))
+		}
 	}
 	described.GiveUp = search.GiveUp && slices.Max(described.Calls) > 1
 	return described
+}
+
+func operationOf(allowed []prooffile.Name) string {
+	if allowed == nil {
+		return "*"
+	}
+	return allowed[0].Text
 }
 
 type claimList []report.Claim

@@ -75,6 +75,7 @@ const (
 	GaveUp                   // the client stops waiting for it
 	Tested                   // a predicate is about to be tested on Args
 	Rested                   // nothing is in flight; Args are fields of the state
+	Matched                  // Args are fields of the state, which a specification has the same if no call is pending
 	Repeats                  // what follows goes round for ever
 	Told                     // Func is only a name for what happens; Args are fields of the state
 )

@@ -15,21 +15,56 @@ func (s *System) heldOf(t *ir.Type) *ir.Var {
 	return s.held[i]
 }
 
+// loan is the linear values of one call.
+type loan struct {
+	real           *Layer
+	take, giveBack []ir.Stmt
+	// handedOn has, for each type that the call hands on along some paths only, the values that it has.
+	handedOn map[*ir.Type]*ir.Var
+}
+
 // borrow takes a call's linear values, and gives back those that it does not hand on.
-func (s *System) borrow(entry string, call Call) (take, giveBack []ir.Stmt) {
+func (s *System) borrow(entry string, call Call) *loan {
 	written := s.Proof.Real.Callee(entry)
-	var gone []*ir.Var
+	l := &loan{real: s.Proof.Real, handedOn: map[*ir.Type]*ir.Var{}}
+	var may, must []*ir.Var
 	if written.Role == ir.Procedure {
-		gone, _ = s.Proof.Real.Ownership(written)
+		may, _ = l.real.Ownership(written)
+		must = l.real.alwaysHandsOn(written)
 	}
 	for _, value := range call.Of(written).Held() {
-		held := ir.Entry(s.heldOf(value.Type()), value)
-		take = append(take, &ir.Assume{Cond: ir.Not(held)}, ir.Set(held, ir.True))
-		if !slices.Contains(gone, written.Params[slices.Index(call.Args, value)]) {
-			giveBack = append(giveBack, ir.Set(held, ir.False))
+		t, param := value.Type(), written.Params[slices.Index(call.Args, value)]
+		held := ir.Entry(s.heldOf(t), value)
+		l.take = append(l.take, &ir.Assume{Cond: ir.Not(held)}, ir.Set(held, ir.True))
+		switch {
+		case slices.Contains(must, param):
+		case slices.Contains(may, param):
+			if l.handedOn[t] == nil {
+				l.handedOn[t] = ir.NewVar("handed on", ir.SetOf(t))
+				l.take = append(l.take, ir.Declare([]*ir.Var{l.handedOn[t]}, nil)...)
+			}
+			l.giveBack = append(l.giveBack, ir.Set(held, ir.Entry(l.handedOn[t], value)))
+		default:
+			l.giveBack = append(l.giveBack, ir.Set(held, ir.False))
 		}
 	}
-	return take, giveBack
+	return l
+}
+
+// track makes a flat body note what it hands on. Where a refinement has hidden the paths, the value comes back, which only adds runs.
+func (l *loan) track(body []ir.Stmt) []ir.Stmt {
+	if len(l.handedOn) == 0 {
+		return body
+	}
+	return ir.Rewrite(body, func(s ir.Stmt) ([]ir.Stmt, bool) {
+		var noted []ir.Stmt
+		for _, v := range l.real.handsOn(s) {
+			if set := l.handedOn[v.Type]; set != nil {
+				noted = append(noted, ir.Set(ir.Entry(set, ir.Read(v)), ir.True))
+			}
+		}
+		return append(noted, s), noted != nil
+	})
 }
 
 // cutIfExhausted cuts the run where all that a call lacks is a linear value from beyond the window.

@@ -204,7 +204,22 @@ func checkClients(p *Proof) error {
 			}
 		}
 	}
+	for _, op := range p.Last().Operations {
+		if !slices.ContainsFunc(p.Search.Clients, func(c prooffile.Client) bool { return c.MayCall(op.Name) }) {
+			return diag.Errorf(p.Search.Pos, "no client calls %s, so the search says nothing of it; add it to `calls`, or omit it", op.Name)
+		}
+		if claims := Claims(op.To); len(claims) > 0 && !p.checksContractOf(op.To) {
+			return diag.Errorf(claims[0].Pos, "%s is only a sequential specification, so nothing checks or assumes its contract; remove it, or use actions.Assert", op.To.Name)
+		}
+	}
 	return nil
+}
+
+func (p *Proof) checksContractOf(action *ir.Func) bool {
+	return slices.ContainsFunc(p.Layers, func(l *Layer) bool {
+		return slices.ContainsFunc(l.Actions, func(fn *ir.Func) bool { return fn.Name == action.Name }) ||
+			slices.ContainsFunc(l.Refinements, func(r Step) bool { return r.To.Name == action.Name })
+	})
 }
 
 // ClientEntries names the entry points that the clients of a search call: the

@@ -136,6 +136,11 @@ func (l *Layer) Spec(procedure *ir.Func) *ir.Func {
 	return nil
 }
 
+// RunsRealActions reports whether nothing has been abstracted or refined on the way to this layer's program.
+func (l *Layer) RunsRealActions() bool {
+	return len(l.Abstractions) == 0 && (l.Previous == nil || len(l.Previous.Refinements) == 0 && l.Previous.RunsRealActions())
+}
+
 // Visible lists the model's fields that neither this layer nor an earlier one hides.
 func (l *Layer) Visible() []*ir.Var {
 	return slices.DeleteFunc(slices.Clone(l.Fields), func(field *ir.Var) bool {

@@ -109,3 +109,47 @@ func (o *owner) pass(gone handed, lent ir.VarSet, call *ir.Call, forGood bool) {
 		}
 	}
 }
+
+// alwaysHandsOn lists the linear parameters that a procedure has handed on whenever it returns.
+func (l *Layer) alwaysHandsOn(procedure *ir.Func) []*ir.Var {
+	return slices.DeleteFunc(slices.Clone(procedure.Linear), func(v *ir.Var) bool {
+		keeps := Flow[bool]{
+			Scope: l.Scope,
+			Step:  func(kept bool, s ir.Stmt) bool { return kept && !slices.Contains(l.handsOn(s), v) },
+			Join:  func(a, b bool) (bool, bool) { return a || b, b && !a },
+		}
+		return keeps.Run(true, procedure.Body)
+	})
+}
+
+// handsOn lists the procedure's linear parameters that a statement is sure to take for good.
+func (l *Layer) handsOn(s ir.Stmt) (values []*ir.Var) {
+	var call *ir.Call
+	switch s := s.(type) {
+	case *ir.Async:
+		call = s.Arm.Call
+	case *ir.Quorum:
+		if l.HasLateArms(s) {
+			call = s.Arm.Call
+		}
+	case *ir.Call:
+		if l.Callee(s.Callee).Role == ir.Procedure {
+			call = s
+		}
+	}
+	if call == nil {
+		return nil
+	}
+	callee := l.Callee(call.Callee)
+	taken := append(slices.Clip(callee.Linear), callee.Piece)
+	if callee.Role == ir.Procedure {
+		taken = l.alwaysHandsOn(callee)
+	}
+	for i, param := range callee.Params {
+		arg, isRef := call.Args[i].(*ir.Ref)
+		if isRef && slices.Contains(taken, param) && slices.ContainsFunc(l.Procedures, func(p *ir.Func) bool { return slices.Contains(p.Linear, arg.Var) }) {
+			values = append(values, arg.Var)
+		}
+	}
+	return values
+}

@@ -22,6 +22,8 @@ type System struct {
 	Contracts bool                    // test each Requires and Ensures where it stands
 	Runs      func(entry string) bool // if set, which entry points take part
 	Observed  func(entry string) bool // if set, whose calls and returns the monitor hears
+	// BeforeObserved runs as such a call starts.
+	BeforeObserved []ir.Stmt
 	// Excused, if set, has the specifications whose gates the monitor assumes, each in the states between whole calls.
 	// The real state may be halfway through a block, so they must not hold a call back.
 	Excused  func(entry string) *ir.Func
@@ -112,7 +114,7 @@ func (s *System) client(number int, client prooffile.Client, entries []string) *
 		for _, name := range entries {
 			if allowed == nil || slices.ContainsFunc(allowed, func(n prooffile.Name) bool { return n.Text == name }) {
 				// Giving up on the last call is no different from being slow.
-				t := &thread{System: s, number: number, mayGiveUp: s.GiveUp && i < len(client.Calls)-1}
+				t := &thread{System: s, number: number, mayGiveUp: s.GiveUp && i < len(client.Calls)-1, listed: allowed != nil}
 				options = append(options, s.invoke(name, t, nil))
 			}
 		}
@@ -167,7 +169,8 @@ func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 		number := &ir.Const{Of: written.Client.Type, Value: s.Layer.Scope.Nth(written.Client.Type, t.number)}
 		body = append(body, &ir.Assume{Cond: ir.Eq(call.Args[i], number)})
 	}
-	take, giveBack := s.borrow(entry, call)
+	t.loan = s.borrow(entry, call)
+	take, giveBack := t.loan.take, t.loan.giveBack
 	if s.busy != nil && t.number >= 0 {
 		busy := ir.Entry(s.busy, ir.Number(t.number))
 		take, giveBack = append(take, ir.Set(busy, ir.True)), append(giveBack, ir.Set(busy, ir.False))
@@ -182,6 +185,9 @@ func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 			return nil
 		}
 		return []ir.Stmt{&ir.Note{At: call.At, Kind: kind, Func: written, Args: args, Observed: observed}}
+	}
+	if observed {
+		body = append(body, s.BeforeObserved...)
 	}
 	run, results := t.run(call)
 	return append(body, &ir.Block{Label: t.end, Body: slices.Concat(t.note(ir.Called, call.Args), run, t.note(ir.Returned, results), giveBack)})

@@ -15,6 +15,8 @@ type thread struct {
 	*System
 	number    int // -1 for the environment
 	mayGiveUp bool
+	listed    bool // the proof says which operation this call is
+	loan      *loan
 	note      func(ir.NoteKind, []ir.Expr) []ir.Stmt
 
 	unfolding Unfolding
@@ -28,7 +30,14 @@ func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
 	if t.commits() && (fn.Role == ir.Procedure || mayStick(fn)) {
 		body = []ir.Stmt{&ir.Pause{}}
 	}
-	if fn.Role != ir.Procedure {
+	if t.listed {
+		// Any other client could just as well have left the call out.
+		body = append(body, t.giveUp(nil)...)
+	}
+	switch {
+	case fn.Role != ir.Procedure && t.mayGiveUp:
+		return slices.Concat(body, ir.Declare([]*ir.Var{t.started}, nil), t.await(call, false)), ir.ReadAll(call.Results)
+	case fn.Role != ir.Procedure:
 		return append(body, t.perform(call)...), ir.ReadAll(call.Results)
 	}
 	t.unfolding = Unfolding{Layer: t.Layer, Gates: t.Gates, Await: t.await, Detach: t.detach, Other: t.other}
@@ -36,7 +45,7 @@ func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
 		t.unfolding.Unordered = func(action *ir.Func) bool { return t.Layer.Mover(action).Is(Left) }
 	}
 	return slices.Concat(body, ir.Declare(fn.Params, call.Args), ir.Declare(fn.Results, nil), ir.Declare([]*ir.Var{t.started}, nil),
-		t.unfolding.Unfold(t.Layer.Flat(fn))), ir.ReadAll(fn.Results)
+		t.unfolding.Unfold(t.loan.track(t.Layer.Flat(fn)))), ir.ReadAll(fn.Results)
 }
 
 // commits reports whether the thread ends its step after each decision. Otherwise a

@@ -119,3 +119,10 @@ type Search struct {
 type Client struct {
 	Calls [][]Name // for each call, the operations that it may be; nil means any
 }
+
+// MayCall reports whether any of the client's calls may be this operation.
+func (c Client) MayCall(operation string) bool {
+	return slices.ContainsFunc(c.Calls, func(allowed []Name) bool {
+		return allowed == nil || slices.ContainsFunc(allowed, func(n Name) bool { return n.Text == operation })
+	})
+}

@@ -57,6 +57,8 @@ type Range struct {
 type Clients struct {
 	Calls  []int `json:"calls"` // for each client
 	GiveUp bool  `json:"giveUp"`
+	// Operations has each client's calls by name, or * for any, if the proof lists some.
+	Operations [][]string `json:"operations,omitempty"`
 }
 
 // Layer is what one step of a proof claims.

@@ -144,6 +144,17 @@ func (p *page) followUp(proof *Proof) {
 func (c Clients) Describe() string { return c.describe() }
 
 func (c Clients) describe() string {
+	if len(c.Operations) == 0 {
+		return c.count()
+	}
+	lists := make([]string, len(c.Operations))
+	for i, calls := range c.Operations {
+		lists[i] = strings.Join(calls, ", ")
+	}
+	return c.count() + " (" + strings.Join(lists, " | ") + ")"
+}
+
+func (c Clients) count() string {
 	if len(c.Calls) == 0 {
 		return "any calls in any order"
 	}
