@@ -26,6 +26,9 @@ func admission(l *program.Layer) []obligation.Obligation {
 			moved[action] |= directions
 		}
 	}
+	for _, action := range l.Abandoned() {
+		moved[action] |= l.Mover(action)
+	}
 	var all []obligation.Obligation
 	for _, entry := range admitted(l) {
 		var reads ir.VarSet

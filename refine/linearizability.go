@@ -21,7 +21,7 @@ func linearizable(system *program.System) obligation.Obligation {
 	spec := newSpecification(system.Proof.Real)
 	var names, specs []string
 	for _, op := range last.Operations {
-		spec.add(op.Name, op.To)
+		spec.add(op.Name, issuing(last, op.To))
 		names, specs = append(names, op.Name), append(specs, op.To.Name)
 	}
 	system.Gates = program.Assumed

@@ -26,6 +26,13 @@ func newSpecification(layer *program.Layer) *specification {
 
 func (s *specification) add(entry string, action *ir.Func) { s.actions[entry] = action }
 
+// issuing makes the ids in an action's arguments count as issued, as they do for the real call.
+func issuing(l *program.Layer, action *ir.Func) *ir.Func {
+	marked := *action
+	marked.Body = slices.Concat(l.Issue(ir.ReadAll(action.Params)), action.Body)
+	return &marked
+}
+
 func (s *specification) has(entry string) bool { return s.actions[entry] != nil }
 
 func (s *specification) chooses() bool {

@@ -23,7 +23,7 @@ func Unreduced(p *program.Proof, search prooffile.Search) []obligation.Obligatio
 	all := u.safety()
 	if len(p.Last().Operations) > 0 {
 		searched := p.Erased
-		if u.assumesGhost() {
+		if u.assumesGhost() || u.specifiesChosenGhost() {
 			searched = p.Real
 		}
 		if slices.ContainsFunc(slices.Concat(searched.Actions, searched.Procedures, []*ir.Func{searched.Init}), program.HasGate) {
@@ -58,6 +58,14 @@ func (u unreduced) assumesGhost() bool {
 		}
 	}
 	return false
+}
+
+// specifiesChosenGhost reports whether a sequential specification may depend on how ghost state was chosen at the start.
+func (u unreduced) specifiesChosenGhost() bool {
+	return ir.Has[*ir.Choose](u.Real.Init.Body) && slices.ContainsFunc(u.Last().Operations, func(op program.Step) bool {
+		touched := program.Footprint(op.To)
+		return slices.ContainsFunc(u.Real.Fields, func(field *ir.Var) bool { return field.Ghost && touched[field] })
+	})
 }
 
 // withinAssumptions leaves out a procedure whose specification has a gate that
@@ -169,10 +177,10 @@ func (u unreduced) refinement() []obligation.Obligation {
 		for _, entry := range l.Entries {
 			switch fn := l.Callee(entry); {
 			case l.Spec(fn) != nil:
-				spec.add(entry, l.Spec(fn))
+				spec.add(entry, issuing(l, l.Spec(fn)))
 				names = append(names, entry)
 			case u.Real.Callee(entry).Role != ir.Procedure && within(program.Footprint(fn), l.Observable()):
-				spec.add(entry, fn)
+				spec.add(entry, issuing(l, fn))
 			}
 		}
 		if len(names) == 0 {
@@ -180,11 +188,15 @@ func (u unreduced) refinement() []obligation.Obligation {
 		}
 		system := u.system(u.Real)
 		system.Gates, system.GiveUp = program.Checked, false
-		system.Runs = func(entry string) bool { return spec.has(entry) || u.isUnseen(l, entry) }
+		unsettled := program.Written(visible, u.detached()...)
+		system.Runs = func(entry string) bool {
+			return spec.has(entry) && !spec.mayExcuseWrongly(entry, unsettled) || u.isUnseen(l, entry)
+		}
 		system.Excused = func(entry string) *ir.Func { return l.Spec(l.Callee(entry)) }
-		if spec.chooses() && !u.detaches() {
+		if spec.chooses() {
 			// Otherwise a gate that fails only after another choice than the real one would excuse the run.
-			system.BeforeObserved = []ir.Stmt{compare(ir.Matched, visible)}
+			settled := slices.DeleteFunc(slices.Clone(visible), func(field *ir.Var) bool { return slices.Contains(unsettled, field) })
+			system.BeforeObserved = []ir.Stmt{compare(ir.Matched, settled)}
 		}
 		search := spec.monitored(system)
 		search.AtRest = &ir.Func{Name: "rest", Body: []ir.Stmt{compare(ir.Rested, visible)}}
@@ -206,11 +218,28 @@ func (u unreduced) isUnseen(l *program.Layer, entry string) bool {
 	})
 }
 
-// detaches reports whether a call may land after its procedure has returned.
-func (u unreduced) detaches() bool {
-	return slices.ContainsFunc(u.Real.Procedures, func(fn *ir.Func) bool {
-		return ir.Has[*ir.Async](fn.Body) || slices.ContainsFunc(ir.Find[*ir.Quorum](fn.Body), u.Real.HasLateArms)
-	})
+// detached lists the actions that may land after their procedure has returned.
+func (u unreduced) detached() []*ir.Func {
+	var actions []*ir.Func
+	for _, fn := range u.Real.Procedures {
+		for _, async := range ir.Find[*ir.Async](fn.Body) {
+			actions = append(actions, u.Real.Callee(async.Arm.Call.Callee))
+		}
+		for _, q := range ir.Find[*ir.Quorum](fn.Body) {
+			if u.Real.HasLateArms(q) {
+				actions = append(actions, u.Real.Callee(q.Arm.Call.Callee))
+			}
+		}
+	}
+	return actions
+}
+
+// mayExcuseWrongly reports whether an entry point's gate could fail after another choice than the real one,
+// which the real state cannot rule out in the fields that a call on its way may still write.
+func (s *specification) mayExcuseWrongly(entry string, unsettled []*ir.Var) bool {
+	action := s.actions[entry]
+	touched := program.Footprint(action)
+	return s.chooses() && gateReadsState(action) && slices.ContainsFunc(unsettled, func(field *ir.Var) bool { return touched[field] })
 }
 
 func within(fields ir.VarSet, allowed []*ir.Var) bool {

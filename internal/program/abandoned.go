@@ -25,6 +25,11 @@ func (l *Layer) leavesTravelling(action *ir.Func) bool {
 }
 
 func (l *Layer) commitsLate(procedure *ir.Func) bool {
+	return slices.ContainsFunc(l.leftOnTheWay(procedure), func(action *ir.Func) bool { return l.landsLate(action, true) })
+}
+
+// leftOnTheWay lists the actions that may still run after their procedure's client has given up.
+func (l *Layer) leftOnTheWay(procedure *ir.Func) []*ir.Func {
 	flat, arms := l.Flat(procedure), map[*ir.Call]bool{}
 	for _, q := range ir.Find[*ir.Quorum](flat) {
 		arms[q.Arm.Call] = true
@@ -34,5 +39,29 @@ func (l *Layer) commitsLate(procedure *ir.Func) bool {
 			arms[arm.Call] = true
 		}
 	}
-	return slices.ContainsFunc(ir.Find[*ir.Call](flat), func(call *ir.Call) bool { return l.landsLate(l.Callee(call.Callee), arms[call]) })
+	var actions []*ir.Func
+	for _, call := range ir.Find[*ir.Call](flat) {
+		if action := l.Callee(call.Callee); arms[call] || l.travels(action) {
+			actions = append(actions, action)
+		}
+	}
+	return actions
+}
+
+// Abandoned lists the actions of the layer's blocks and operations that a client may leave on their way.
+// Dropping one, or making it on the spot, moves it even if it is alone in its block.
+func (l *Layer) Abandoned() []*ir.Func {
+	if !l.givesUp {
+		return nil
+	}
+	var actions []*ir.Func
+	for _, procedure := range l.Reduced() {
+		actions = append(actions, l.leftOnTheWay(procedure)...)
+	}
+	for _, op := range l.Operations {
+		if fn := l.Callee(op.Name); fn.Role != ir.Procedure && l.travels(fn) {
+			actions = append(actions, fn)
+		}
+	}
+	return actions
 }

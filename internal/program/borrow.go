@@ -6,13 +6,47 @@ import (
 	"github.com/movercheck/movercheck/internal/ir"
 )
 
-// heldOf is the set of the values of a linear type that calls hold.
+// heldOf is the set of the values of a linear type that calls hold whole.
 func (s *System) heldOf(t *ir.Type) *ir.Var {
-	i := slices.IndexFunc(s.held, func(set *ir.Var) bool { return set.Type.Key == t })
+	return s.ledger("held "+t.Name+"s", ir.SetOf(t))
+}
+
+// piecesOf has, for each value of a linear type, the replicas whose pieces of it calls hold.
+func (s *System) piecesOf(t, replica *ir.Type) *ir.Var {
+	return s.ledger("held "+replica.Name+" pieces of "+t.Name+"s", &ir.Type{Kind: ir.KindMap, Name: "pieces", Key: t, Elem: ir.SetOf(replica)})
+}
+
+func (s *System) ledger(name string, t *ir.Type) *ir.Var {
+	i := slices.IndexFunc(s.held, func(field *ir.Var) bool { return field.Name == name && field.Type.Key == t.Key })
 	if i < 0 {
-		i, s.held = len(s.held), append(s.held, &ir.Var{Name: "held " + t.Name + "s", Type: ir.SetOf(t), State: true})
+		i, s.held = len(s.held), append(s.held, &ir.Var{Name: name, Type: t, State: true})
 	}
 	return s.held[i]
+}
+
+// mark is the place that says whether a call has the holding.
+func (s *System) mark(h holding) ir.Expr {
+	if h.replica == nil {
+		return ir.Entry(s.heldOf(h.value.Type()), h.value)
+	}
+	return &ir.Index{X: ir.Entry(s.piecesOf(h.value.Type(), h.replica.Type()), h.value), Key: h.replica}
+}
+
+// taken is whether another call holds what overlaps with the holding.
+func (s *System) taken(h holding) ir.Expr {
+	t := h.value.Type()
+	whole := s.mark(holding{value: h.value})
+	if h.replica != nil {
+		return ir.Or(whole, s.mark(h))
+	}
+	overlaps := []ir.Expr{whole}
+	for _, entry := range s.Proof.Real.EntryPoints() {
+		if entry.Piece != nil && entry.Piece.Type == t {
+			pieces := s.piecesOf(t, entry.At.Type)
+			overlaps = append(overlaps, ir.Not(ir.Eq(ir.Entry(pieces, h.value), ir.ZeroOf(pieces.Type.Elem))))
+		}
+	}
+	return ir.Or(overlaps...)
 }
 
 // loan is the linear values of one call.
@@ -32,10 +66,9 @@ func (s *System) borrow(entry string, call Call) *loan {
 		may, _ = l.real.Ownership(written)
 		must = l.real.alwaysHandsOn(written)
 	}
-	for _, value := range call.Of(written).Held() {
-		t, param := value.Type(), written.Params[slices.Index(call.Args, value)]
-		held := ir.Entry(s.heldOf(t), value)
-		l.take = append(l.take, &ir.Assume{Cond: ir.Not(held)}, ir.Set(held, ir.True))
+	for _, h := range call.Of(written).holdings() {
+		t, param, held := h.value.Type(), written.Params[slices.Index(call.Args, h.value)], s.mark(h)
+		l.take = append(l.take, &ir.Assume{Cond: ir.Not(s.taken(h))}, ir.Set(held, ir.True))
 		switch {
 		case slices.Contains(must, param):
 		case slices.Contains(may, param):
@@ -43,7 +76,7 @@ func (s *System) borrow(entry string, call Call) *loan {
 				l.handedOn[t] = ir.NewVar("handed on", ir.SetOf(t))
 				l.take = append(l.take, ir.Declare([]*ir.Var{l.handedOn[t]}, nil)...)
 			}
-			l.giveBack = append(l.giveBack, ir.Set(held, ir.Entry(l.handedOn[t], value)))
+			l.giveBack = append(l.giveBack, ir.Set(held, ir.Entry(l.handedOn[t], h.value)))
 		default:
 			l.giveBack = append(l.giveBack, ir.Set(held, ir.False))
 		}
@@ -71,13 +104,17 @@ func (l *loan) track(body []ir.Stmt) []ir.Stmt {
 func (s *System) cutIfExhausted(entry string, call Call) []ir.Stmt {
 	written := s.Proof.Real.Callee(entry)
 	var exhausted, free []ir.Expr
-	for _, value := range call.Of(written).Held() {
-		t, i := value.Type(), slices.Index(call.Args, value)
+	for _, h := range call.Of(written).holdings() {
+		t, i := h.value.Type(), slices.Index(call.Args, h.value)
 		if !s.Layer.HasWindow(t) || written.Params[i] == written.Client || s.admissionReads(entry, i) {
-			free = append(free, ir.Not(ir.Entry(s.heldOf(t), value)))
+			free = append(free, ir.Not(s.taken(h)))
 			continue
 		}
-		exhausted = append(exhausted, ir.Eq(&ir.Unary{Op: ir.OpLen, X: ir.Read(s.heldOf(t))}, ir.Number(s.Layer.Scope.Count(t))))
+		var all []ir.Expr
+		for value := range s.Layer.Scope.Values(t) {
+			all = append(all, s.taken(holding{&ir.Const{Of: t, Value: value}, h.replica}))
+		}
+		exhausted = append(exhausted, ir.And(all...))
 	}
 	if exhausted == nil {
 		return nil

@@ -217,15 +217,6 @@ func (c Call) holdings() []holding {
 	return held
 }
 
-// Held lists the linear values that the call holds, in whole or in part.
-func (c Call) Held() []ir.Expr {
-	var values []ir.Expr
-	for _, h := range c.holdings() {
-		values = append(values, h.value)
-	}
-	return values
-}
-
 func distinct(these, those []holding) []ir.Stmt {
 	var body []ir.Stmt
 	for _, a := range these {

@@ -50,6 +50,7 @@ type Layer struct {
 	ids     *ids
 	callees map[string]*ir.Func
 	needs   map[*ir.Func]int
+	givesUp bool // the proof speaks of histories in which clients give up
 }
 
 // Step pairs a function with the action that stands for it.

@@ -40,14 +40,14 @@ type System struct {
 	finished *ir.Var
 
 	busy  *ir.Var   // the clients that are in a call
-	held  []*ir.Var // for each linear type, the values that calls hold
-	tasks map[*ir.Func]*ir.Func
+	held  []*ir.Var // the linear values, and the pieces of them, that calls hold
+	tasks map[task]*ir.Func
 }
 
 // Search builds the system. It has no checks and no monitor yet.
 func (s *System) Search() *obligation.Search {
 	search := &obligation.Search{Init: s.Layer.Init}
-	s.tasks = map[*ir.Func]*ir.Func{}
+	s.tasks = map[task]*ir.Func{}
 	if s.WhenIdle != nil {
 		s.busy = s.flags("busy clients")
 		s.GiveUp = false
@@ -169,7 +169,7 @@ func (s *System) invoke(entry string, t *thread, args *ir.Const) []ir.Stmt {
 		number := &ir.Const{Of: written.Client.Type, Value: s.Layer.Scope.Nth(written.Client.Type, t.number)}
 		body = append(body, &ir.Assume{Cond: ir.Eq(call.Args[i], number)})
 	}
-	t.loan = s.borrow(entry, call)
+	t.entry, t.loan = entry, s.borrow(entry, call)
 	take, giveBack := t.loan.take, t.loan.giveBack
 	if s.busy != nil && t.number >= 0 {
 		busy := ir.Entry(s.busy, ir.Number(t.number))
@@ -225,10 +225,29 @@ func (s *System) post(call Call) []ir.Stmt {
 	if !Writes(action) && !mayFail {
 		return nil
 	}
-	if s.tasks[action] == nil {
-		params := ir.Twins(action.Params)
-		landing := Call{At: call.At, Action: action, Args: ir.ReadAll(params), Results: ir.Twins(action.Results), Late: true}
-		s.tasks[action] = &ir.Func{Name: action.Name, Params: params, Body: s.perform(landing)}
+	return s.pend(task{action: action}, call)
+}
+
+// postEntry leaves a call of an entry point pending. What is assumed of it is assumed when it lands, too.
+func (s *System) postEntry(entry string, call Call) []ir.Stmt {
+	return s.pend(task{call.Action, entry}, call)
+}
+
+// task is an action that lands late, and the entry point that it was called as, if any.
+type task struct {
+	action *ir.Func
+	entry  string
+}
+
+func (s *System) pend(t task, call Call) []ir.Stmt {
+	if s.tasks[t] == nil {
+		params := ir.Twins(t.action.Params)
+		landing := Call{At: call.At, Action: t.action, Args: ir.ReadAll(params), Results: ir.Twins(t.action.Results), Late: true}
+		var admitted []ir.Stmt
+		if t.entry != "" {
+			admitted = s.admit(t.entry, landing)
+		}
+		s.tasks[t] = &ir.Func{Name: t.action.Name, Params: params, Body: append(admitted, s.perform(landing)...)}
 	}
-	return []ir.Stmt{&ir.Post{At: call.At, Task: s.tasks[action], Args: call.Args}}
+	return []ir.Stmt{&ir.Post{At: call.At, Task: s.tasks[t], Args: call.Args}}
 }

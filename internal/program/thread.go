@@ -15,6 +15,7 @@ type thread struct {
 	*System
 	number    int // -1 for the environment
 	mayGiveUp bool
+	entry     string
 	listed    bool // the proof says which operation this call is
 	loan      *loan
 	note      func(ir.NoteKind, []ir.Expr) []ir.Stmt
@@ -35,8 +36,8 @@ func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
 		body = append(body, t.giveUp(nil)...)
 	}
 	switch {
-	case fn.Role != ir.Procedure && t.mayGiveUp:
-		return slices.Concat(body, ir.Declare([]*ir.Var{t.started}, nil), t.await(call, false)), ir.ReadAll(call.Results)
+	case fn.Role != ir.Procedure && t.mayGiveUp && t.outlivesClient(fn):
+		return slices.Concat(body, t.giveUp(t.postEntry(t.entry, call)), t.perform(call)), ir.ReadAll(call.Results)
 	case fn.Role != ir.Procedure:
 		return append(body, t.perform(call)...), ir.ReadAll(call.Results)
 	}
@@ -46,6 +47,14 @@ func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
 	}
 	return slices.Concat(body, ir.Declare(fn.Params, call.Args), ir.Declare(fn.Results, nil), ir.Declare([]*ir.Var{t.started}, nil),
 		t.unfolding.Unfold(t.loan.track(t.Layer.Flat(fn)))), ir.ReadAll(fn.Results)
+}
+
+// outlivesClient reports whether an entry action can still change the state after its client has given up.
+func (t *thread) outlivesClient(action *ir.Func) bool {
+	if t.Unreduced {
+		return action.At != nil && Writes(action)
+	}
+	return t.Layer.landsLate(action, false)
 }
 
 // commits reports whether the thread ends its step after each decision. Otherwise a
@@ -76,6 +85,14 @@ func (t *thread) interleave(inFlight ...ir.Stmt) []ir.Stmt {
 	return []ir.Stmt{ir.When(ir.Read(t.started), t.pause(inFlight...)...), ir.Set(ir.Read(t.started), ir.True)}
 }
 
+// abandonAtOnce lets a client give up on its first action, which has no pause before it, and leave calls in flight.
+func (t *thread) abandonAtOnce(inFlight []ir.Stmt, actions ...*ir.Func) []ir.Stmt {
+	if !t.mayGiveUp || inFlight == nil || !slices.ContainsFunc(actions, Writes) {
+		return nil
+	}
+	return []ir.Stmt{ir.When(ir.Not(ir.Read(t.started)), t.giveUp(inFlight)...)}
+}
+
 // settle ends the step of the last action. The next action needs no pause of its own, unless it may be abandoned.
 func (t *thread) settle() ir.Stmt {
 	return ir.When(ir.Read(t.started), &ir.Pause{}, ir.Set(ir.Read(t.started), &ir.Const{Of: ir.Bool, Value: ir.BoolValue(t.mayGiveUp)}))
@@ -89,15 +106,11 @@ func (t *thread) await(call Call, arm bool) []ir.Stmt {
 	if !t.Unreduced || arm || len(Footprint(call.Action)) == 0 && !mayStick(call.Action) && !decides {
 		return t.perform(call)
 	}
-	var inFlight, atOnce []ir.Stmt
+	var inFlight []ir.Stmt
 	if call.Action.At != nil {
 		inFlight = t.post(call)
 	}
-	if t.mayGiveUp && inFlight != nil && Writes(call.Action) {
-		// The first action has no pause before it, and may be abandoned too.
-		atOnce = []ir.Stmt{ir.When(ir.Not(ir.Read(t.started)), t.giveUp(inFlight)...)}
-	}
-	return slices.Concat(atOnce, t.interleave(inFlight...), t.perform(call))
+	return slices.Concat(t.abandonAtOnce(inFlight, call.Action), t.interleave(inFlight...), t.perform(call))
 }
 
 func (t *thread) detach(call Call, async bool) []ir.Stmt {
@@ -164,10 +177,12 @@ func (t *thread) loop(l *ir.Loop) ir.Stmt {
 func (t *thread) parallel(p *ir.Parallel) []ir.Stmt {
 	done, anyArm := t.unfolding.AnyArm(p)
 	var inFlight []ir.Stmt
+	var actions []*ir.Func
 	for i, arm := range p.Arms {
+		actions = append(actions, t.Layer.Callee(arm.Call.Callee))
 		inFlight = append(inFlight, ir.When(ir.Not(ir.Read(done[i])), t.unfolding.Detached(arm, false)...))
 	}
-	return append(ir.Declare(done, nil), Repeat(len(p.Arms), t.interleave(inFlight...), []ir.Stmt{anyArm}))
+	return append(ir.Declare(done, nil), Repeat(len(p.Arms), t.abandonAtOnce(inFlight, actions...), t.interleave(inFlight...), []ir.Stmt{anyArm}))
 }
 
 // quorum runs arms one step at a time until enough replies are on their way,
@@ -175,7 +190,8 @@ func (t *thread) parallel(p *ir.Parallel) []ir.Stmt {
 func (t *thread) quorum(q *ir.Quorum) []ir.Stmt {
 	u, replicas, need := &t.unfolding, ir.SetOf(q.Replica.Type), t.Layer.Need(q)
 	ran := ir.NewVar("ran", replicas)
-	runOne := slices.Concat(t.interleave(u.Remaining(q, ran)), PickFrom(ran, q.Replica, false), u.Awaited(q.Arm))
+	action, inFlight := t.Layer.Callee(q.Arm.Call.Callee), []ir.Stmt{u.Remaining(q, ran)}
+	runOne := slices.Concat(t.abandonAtOnce(inFlight, action), t.interleave(inFlight...), PickFrom(ran, q.Replica, false), u.Awaited(q.Arm))
 	if !UsesReplies(q) {
 		return append(ir.Declare([]*ir.Var{ran}, nil), Repeat(need, runOne), u.Remaining(q, ran))
 	}
@@ -189,7 +205,7 @@ func (t *thread) quorum(q *ir.Quorum) []ir.Stmt {
 		vars, keep = append(vars, replies), append(keep, ir.Set(reply, ir.Read(result)))
 		deliver = append(deliver, &ir.Let{Var: result, Value: reply})
 	}
-	if Writes(t.Layer.Callee(q.Arm.Call.Callee)) && t.Layer.HasLateArms(q) {
+	if Writes(action) && t.Layer.HasLateArms(q) {
 		// An arm may have its effect early although its reply comes too late.
 		count := func(set *ir.Var) ir.Expr { return &ir.Unary{Op: ir.OpLen, X: ir.Read(set)} }
 		spare := ir.Number(t.Layer.Scope.Count(q.Replica.Type) - need)
