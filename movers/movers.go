@@ -17,7 +17,7 @@ import (
 func Obligations(l *program.Layer) []obligation.Obligation {
 	all := slices.Concat(commutativity(l), gatePreservation(l), failurePreservation(l), nonblocking(l), linearity(l))
 	if l.Reduces() {
-		all = slices.Concat(all, reduction(l), lateArms(l), admission(l), termination(l))
+		all = slices.Concat(all, reduction(l), lateArms(l), abandoned(l), admission(l), termination(l))
 	}
 	return all
 }

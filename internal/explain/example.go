@@ -50,7 +50,7 @@ func (s subject) example(ctx context.Context) (worked, error) {
 		return worked{remark: s.fromText()}, nil
 	case s.Wanted:
 		return first(ctx, []variant{{Obligation: *s.Obligation, remark: "This is such a case."}}, "")
-	case s.swaps() || s.Rule == "gate-preservation" || s.Detail == "late-arm":
+	case s.swaps() || s.Rule == "gate-preservation" || s.dropsCall():
 		return first(ctx, s.meetings(), "The two calls never meet: in no state of the scope that meets the assumptions can one follow the other.")
 	case s.Rule == "failure-preservation":
 		return first(ctx, s.lastingFailures(), "The case never arises: no state in the scope meets the assumptions.")

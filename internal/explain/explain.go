@@ -133,6 +133,9 @@ func (s subject) kind() string {
 // swaps reports whether the item is about two calls that a mover claim lets the proof exchange.
 func (s subject) swaps() bool { return s.Rule == "commutativity" && len(s.funcs) == 2 }
 
+// dropsCall reports whether the obligation keeps the gate of a call that the proof leaves out of a run.
+func (s subject) dropsCall() bool { return s.Detail == "late-arm" || s.Detail == "abandoned" }
+
 func supportOf(checked *check.Checked, item check.Item) []Support {
 	all := []Support{}
 	for _, other := range checked.RestsOn(item) {

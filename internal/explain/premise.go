@@ -127,7 +127,7 @@ func (s subject) assumedOfCalls(p *premises) {
 		p.distinct(calls[0], calls[1])
 	case strings.HasPrefix(s.Detail, "entry"):
 		p.calls(calls[0])
-	case s.swaps() || s.Rule == "gate-preservation" || s.Detail == "late-arm":
+	case s.swaps() || s.Rule == "gate-preservation" || s.dropsCall():
 		p.calls(calls...)
 		p.distinct(calls[0], calls[1])
 	default:

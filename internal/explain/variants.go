@@ -87,7 +87,7 @@ func (s subject) passes() []variant {
 // meetings lists ways for two calls to follow each other, the most telling first.
 func (s subject) meetings() []variant {
 	a, b := s.funcs[0], s.funcs[1]
-	if s.Detail == "late-arm" {
+	if s.dropsCall() {
 		a, b = b, a
 	}
 	outcome := fmt.Sprintf("%s does not fail after %s.", b.Name, a.Name)

@@ -48,7 +48,7 @@ func (l *Layer) leftOnTheWay(procedure *ir.Func) []*ir.Func {
 	return actions
 }
 
-// Abandoned lists the actions of the layer's blocks and operations that a client may leave on their way.
+// Abandoned lists the actions of the layer's blocks that a client may leave on their way.
 // Dropping one, or making it on the spot, moves it even if it is alone in its block.
 func (l *Layer) Abandoned() []*ir.Func {
 	if !l.givesUp {
@@ -57,11 +57,6 @@ func (l *Layer) Abandoned() []*ir.Func {
 	var actions []*ir.Func
 	for _, procedure := range l.Reduced() {
 		actions = append(actions, l.leftOnTheWay(procedure)...)
-	}
-	for _, op := range l.Operations {
-		if fn := l.Callee(op.Name); fn.Role != ir.Procedure && l.travels(fn) {
-			actions = append(actions, fn)
-		}
 	}
 	return actions
 }

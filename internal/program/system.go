@@ -220,12 +220,15 @@ func demandEnsures(e *ir.Ensures) []ir.Stmt { return Demand(e.Claim, e.Args, e.C
 
 // post leaves a call pending, unless nothing could come of it.
 func (s *System) post(call Call) []ir.Stmt {
-	action := call.Action
-	mayFail := s.Gates == Checked && HasGate(action) || s.Contracts && len(Claims(action)) > 0
-	if !Writes(action) && !mayFail {
+	if !s.mattersLate(call.Action) {
 		return nil
 	}
-	return s.pend(task{action: action}, call)
+	return s.pend(task{action: call.Action}, call)
+}
+
+// mattersLate reports whether an action whose results nobody hears can still change the state or fail.
+func (s *System) mattersLate(action *ir.Func) bool {
+	return Writes(action) || s.Gates == Checked && HasGate(action) || s.Contracts && len(Claims(action)) > 0
 }
 
 // postEntry leaves a call of an entry point pending. What is assumed of it is assumed when it lands, too.

@@ -50,11 +50,9 @@ func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
 }
 
 // outlivesClient reports whether an entry action can still change the state after its client has given up.
+// A mover does too: the mover rules assume its gate and Requires, which may be false for a while before it lands.
 func (t *thread) outlivesClient(action *ir.Func) bool {
-	if t.Unreduced {
-		return action.At != nil && Writes(action)
-	}
-	return t.Layer.landsLate(action, false)
+	return Writes(action) && t.Layer.travels(action)
 }
 
 // commits reports whether the thread ends its step after each decision. Otherwise a
@@ -87,7 +85,7 @@ func (t *thread) interleave(inFlight ...ir.Stmt) []ir.Stmt {
 
 // abandonAtOnce lets a client give up on its first action, which has no pause before it, and leave calls in flight.
 func (t *thread) abandonAtOnce(inFlight []ir.Stmt, actions ...*ir.Func) []ir.Stmt {
-	if !t.mayGiveUp || inFlight == nil || !slices.ContainsFunc(actions, Writes) {
+	if !t.mayGiveUp || inFlight == nil || !slices.ContainsFunc(actions, t.mattersLate) {
 		return nil
 	}
 	return []ir.Stmt{ir.When(ir.Not(ir.Read(t.started)), t.giveUp(inFlight)...)}
@@ -95,7 +93,8 @@ func (t *thread) abandonAtOnce(inFlight []ir.Stmt, actions ...*ir.Func) []ir.Stm
 
 // settle ends the step of the last action. The next action needs no pause of its own, unless it may be abandoned.
 func (t *thread) settle() ir.Stmt {
-	return ir.When(ir.Read(t.started), &ir.Pause{}, ir.Set(ir.Read(t.started), &ir.Const{Of: ir.Bool, Value: ir.BoolValue(t.mayGiveUp)}))
+	pausesAgain := ir.Set(ir.Read(t.started), &ir.Const{Of: ir.Bool, Value: ir.BoolValue(t.mayGiveUp)})
+	return ir.When(ir.Read(t.started), append(t.pause(), pausesAgain)...)
 }
 
 func (t *thread) await(call Call, arm bool) []ir.Stmt {

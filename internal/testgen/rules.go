@@ -18,6 +18,7 @@ var replays = map[string]func(*script) []jen.Code{
 	"commutativity":        doesNotCommute,
 	"gate-preservation":    breaksGate,
 	"reduction/late-arm":   breaksGate,
+	"reduction/abandoned":  breaksGate,
 	"failure-preservation": hidesFailure,
 	"nonblocking":          blocks,
 	"abstraction":          exceedsAbstraction,
