@@ -102,14 +102,20 @@ func keepsIDsPrivate(l *program.Layer, action, entry *ir.Func) []obligation.Obli
 	after, areIssued := l.AllIssued(call.Args)
 	calls, plan := l.Plan(action)
 	start := []ir.Stmt{&ir.Note{At: call.At, Kind: ir.Called, Func: entry, Args: call.Args}}
-	if entry.Role != ir.Procedure {
+	claim, hint := "run on", "Let it wait for, or require, one that a finished block has stored."
+	switch {
+	case l.Outlives(entry):
+		// Its client can give up, and let it wait for the rest of the block.
+		start = append(call.AssumeGate(), start...)
+		claim, hint = "be called with", "Let it require one that a finished block has stored. Waiting is not enough, since its client may give up."
+	case entry.Role != ir.Procedure:
 		start = slices.Concat(call.AssumeGate(), call.Run(program.Assumed))
 	}
 	return []obligation.Obligation{{
 		Rule: "reduction", Detail: "entry-id", Subjects: []string{action.Name, entry.Name}, Pos: entry.Pos,
-		Claim:   fmt.Sprintf("%s cannot run on an id that %s has only just drawn", entry.Name, action.Name),
+		Claim:   fmt.Sprintf("%s cannot %s an id that %s has only just drawn", entry.Name, claim, action.Name),
 		Failure: fmt.Sprintf("%s may run in the middle of a block, on the id that %s has just drawn", entry.Name, action.Name),
-		Hint:    "Nothing calls " + entry.Name + ", so it gets any id. Let it wait for, or require, one that a finished block has stored.",
+		Hint:    "Nothing calls " + entry.Name + ", so it gets any id. " + hint,
 		Local: l.Local(plan, choose, calls[0].AssumeGate(), program.Assume(before, ir.Not(wereIssued)), calls[0].Run(program.Erased),
 			program.Assume(after, areIssued), call.AssumeRequires(), start, []ir.Stmt{ir.Demand(entry.Pos, ir.False, "")}),
 	}}
@@ -120,6 +126,11 @@ func assumedOf(l *program.Layer, entry *ir.Func) ir.VarSet {
 	if unobservable(l, entry) {
 		return nil
 	}
+	return conditionsOf(entry)
+}
+
+// conditionsOf is the fields that a function's Requires, and an action's gate, may read.
+func conditionsOf(entry *ir.Func) ir.VarSet {
 	var body []ir.Stmt
 	for _, claim := range entry.Requires {
 		body = append(body, claim.Body...)

@@ -35,7 +35,7 @@ var meanings = map[string]string{
 	"reduction": "A block is the code between two yields, and its commit point is its first call that does not move right. " +
 		"Earlier calls can be put off and later ones brought forward, until all stand side by side there. So the block may be treated as one step.",
 	"reduction/late-arm": "A late arm that writes nothing is left out of the proof. Its gate is checked where it starts, so it has to stay true until it lands.",
-	"reduction/abandoned": "A client may give up while $1 is on its way. The proof then drops it, by moving it to the end of the run. " +
+	"reduction/abandoned": "A client may give up between $1 and its commit point. The proof then drops the step, by moving it to the end of the run. " +
 		"It moves right only while its gate is true.",
 	"reduction/entry": "Nothing calls $2, so the proof only assumes that it is called properly. " +
 		"If moving $1 could change that, a real run would drop out of the proof unseen.",

@@ -4,7 +4,28 @@ import (
 	"slices"
 
 	"github.com/movercheck/movercheck/internal/ir"
+	"github.com/movercheck/movercheck/internal/prooffile"
 )
+
+func (b *builder) givenUp(written *Layer) []string {
+	operations := b.source.Layers[len(b.source.Layers)-1].Linearizable
+	if !b.source.Search.GiveUp || len(operations) == 0 {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(written.Entries), func(name string) bool {
+		isOperation := slices.ContainsFunc(operations, func(op prooffile.Pair) bool { return op.Key.Text == name })
+		return written.Callee(name).Role != ir.Procedure && !isOperation
+	})
+}
+
+// GivesUp reports whether the proof speaks of histories in which a client gives up.
+func (l *Layer) GivesUp() bool { return len(l.givenUp) > 0 }
+
+// Outlives reports whether an entry action may change the state after its client has given up.
+func (l *Layer) Outlives(entry *ir.Func) bool {
+	calls := func(name string) bool { return l.Callee(name).Name == entry.Name }
+	return entry.Role != ir.Procedure && Writes(entry) && l.travels(entry) && slices.ContainsFunc(l.givenUp, calls)
+}
 
 // landsLate reports whether a reduced run has to let a call take effect after its client has given up.
 // A right mover can be dropped and a left mover made on the spot, which leaves the commit point.
@@ -51,7 +72,7 @@ func (l *Layer) leftOnTheWay(procedure *ir.Func) []*ir.Func {
 // Abandoned lists the actions of the layer's blocks that a client may leave on their way.
 // Dropping one, or making it on the spot, moves it even if it is alone in its block.
 func (l *Layer) Abandoned() []*ir.Func {
-	if !l.givesUp {
+	if !l.GivesUp() {
 		return nil
 	}
 	var actions []*ir.Func

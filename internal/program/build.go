@@ -213,7 +213,7 @@ func (b *builder) layers(written *Layer) ([]*Layer, error) {
 	for _, source := range sources {
 		layer := *written
 		layer.callees = maps.Clone(written.callees)
-		layer.givesUp = b.source.Search.GiveUp && len(sources[len(sources)-1].Linearizable) > 0
+		layer.givenUp = b.givenUp(written)
 		if layer.Previous = previous; previous != nil {
 			previous.Next, layer.callees = &layer, b.leftBy(previous)
 		}

@@ -50,7 +50,7 @@ type Layer struct {
 	ids     *ids
 	callees map[string]*ir.Func
 	needs   map[*ir.Func]int
-	givesUp bool // the proof speaks of histories in which clients give up
+	givenUp []string // the entry points that a client may give up on, in the histories that the proof speaks of
 }
 
 // Step pairs a function with the action that stands for it.

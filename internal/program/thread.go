@@ -49,10 +49,10 @@ func (t *thread) run(call Call) (body []ir.Stmt, results []ir.Expr) {
 		t.unfolding.Unfold(t.loan.track(t.Layer.Flat(fn)))), ir.ReadAll(fn.Results)
 }
 
-// outlivesClient reports whether an entry action can still change the state after its client has given up.
+// outlivesClient reports whether an entry action can still matter after its client has given up.
 // A mover does too: the mover rules assume its gate and Requires, which may be false for a while before it lands.
 func (t *thread) outlivesClient(action *ir.Func) bool {
-	return Writes(action) && t.Layer.travels(action)
+	return t.mattersLate(action) && t.Layer.travels(action)
 }
 
 // commits reports whether the thread ends its step after each decision. Otherwise a
