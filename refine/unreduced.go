@@ -108,6 +108,8 @@ func (u unreduced) saying(system *program.System, o obligation.Obligation) oblig
 	if o.Without = slices.DeleteFunc(slices.Clone(u.Real.Entries), system.Runs); len(o.Without) > 0 {
 		o.Claim += ", if nobody calls " + strings.Join(o.Without, " or ")
 	}
+	callsAgain := slices.ContainsFunc(system.Clients, func(c prooffile.Client) bool { return len(c.Calls) > 1 })
+	o.WithoutGivingUp = u.search.GiveUp && callsAgain && !system.GiveUp
 	return o
 }
 

@@ -63,6 +63,9 @@ func (p *plan) unchecked(proof *program.Proof) []report.Claim {
 	for _, t := range p.tasks {
 		kind := map[string]string{"gate": "gates", "safety": "always", "refinement": "refines"}[t.Rule]
 		claims.addNew(kind, each(t.Without, func(entry string) string { return "in runs with " + entry }))
+		if t.WithoutGivingUp {
+			claims.addNew(kind, []string{"in runs where a client gives up"})
+		}
 	}
 	return claims
 }

@@ -29,6 +29,8 @@ type Obligation struct {
 	Edges []*ir.Type
 	// Without names the entry points that a search leaves out.
 	Without []string
+	// WithoutGivingUp marks a search whose clients wait for every call, though the proof lets them give up.
+	WithoutGivingUp bool
 
 	Local  *Local
 	Search *Search
