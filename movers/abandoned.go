@@ -30,26 +30,15 @@ func droppedGates(l *program.Layer) []obligation.Obligation {
 	for _, procedure := range l.Reduced() {
 		called = append(called, l.Called(procedure)...)
 	}
-	var all []obligation.Obligation
-	touched, users := footprints{}, l.Users()
-	for _, action := range l.Actions {
-		if !slices.Contains(called, action) || l.Mover(action) != program.Right || !program.Writes(action) || !program.HasGate(action) {
-			continue
-		}
-		for _, other := range users.Rivals(action) {
-			if !touched.affects(other, action) {
-				continue
-			}
-			all = append(all, obligation.Obligation{
-				Rule: "reduction", Detail: "abandoned", Subjects: []string{action.Name, other.Name}, Pos: action.Pos,
-				Claim:   fmt.Sprintf("%s keeps the gate of an abandoned %s true", other.Name, action.Name),
-				Failure: fmt.Sprintf("an abandoned %s cannot be dropped from a run: %s can break its gate", action.Name, other.Name),
-				Hint:    "Weaken the gate to something that stays true, or drop the claim. If your clients never give up, put `give-up: false` under `search`.",
-				Local:   keepsGate(l, other, action),
-			})
-		}
-	}
-	return all
+	dropped := slices.DeleteFunc(slices.Clone(l.Actions), func(action *ir.Func) bool {
+		return !slices.Contains(called, action) || l.Mover(action) != program.Right || !program.Writes(action) || !program.HasGate(action)
+	})
+	return lastingGates(l, dropped, func(o *obligation.Obligation, action, other string) {
+		o.Detail = "abandoned"
+		o.Claim = fmt.Sprintf("%s keeps the gate of an abandoned %s true", other, action)
+		o.Failure = fmt.Sprintf("an abandoned %s cannot be dropped from a run: %s can break its gate", action, other)
+		o.Hint = "Weaken the gate to something that stays true, or drop the claim. If your clients never give up, put `give-up: false` under `search`."
+	})
 }
 
 // assumesSpecGate reports whether this layer or a later one refines an entry point to an action with a gate.

@@ -32,6 +32,23 @@ func gatePreservation(l *program.Layer) []obligation.Obligation {
 	return all
 }
 
+// lastingGates, part of the reduction rule: every action keeps the gate of each call that the proof drops from a run.
+// word fills in what the report says of one such pair.
+func lastingGates(l *program.Layer, dropped []*ir.Func, word func(o *obligation.Obligation, call, other string)) []obligation.Obligation {
+	var all []obligation.Obligation
+	touched, users := footprints{}, l.Users()
+	for _, call := range dropped {
+		for _, other := range users.Rivals(call) {
+			if touched.affects(other, call) {
+				o := obligation.Obligation{Rule: "reduction", Subjects: []string{call.Name, other.Name}, Pos: call.Pos, Local: keepsGate(l, other, call)}
+				word(&o, call.Name, other.Name)
+				all = append(all, o)
+			}
+		}
+	}
+	return all
+}
+
 func keepsGate(l *program.Layer, step, gated *ir.Func) *obligation.Local {
 	calls, plan := l.Plan(step, gated)
 	return l.Local(plan, calls[0].AssumeGate(), calls[1].AssumeGate(), calls[0].Run(program.Erased), calls[1].Run(program.Checked))

@@ -64,7 +64,6 @@ func dropsLateArms(l *program.Layer, q *ir.Quorum) bool {
 // lateArms: a late arm that is no left mover is dropped, so its gate, which is
 // checked where it starts, must survive every action.
 func lateArms(l *program.Layer) []obligation.Obligation {
-	var all []obligation.Obligation
 	var dropped []*ir.Func
 	for _, procedure := range l.Procedures {
 		for _, q := range ir.Find[*ir.Quorum](procedure.Body) {
@@ -73,20 +72,10 @@ func lateArms(l *program.Layer) []obligation.Obligation {
 			}
 		}
 	}
-	touched, users := footprints{}, l.Users()
-	for _, arm := range dropped {
-		for _, other := range users.Rivals(arm) {
-			if !touched.affects(other, arm) {
-				continue
-			}
-			all = append(all, obligation.Obligation{
-				Rule: "reduction", Detail: "late-arm", Subjects: []string{arm.Name, other.Name}, Pos: arm.Pos,
-				Claim:   fmt.Sprintf("%s keeps the gate of a late %s true", other.Name, arm.Name),
-				Failure: fmt.Sprintf("a late arm of %s can fail: %s can break its gate before it lands", arm.Name, other.Name),
-				Hint:    "Wait for every arm, or weaken the gate to something that stays true.",
-				Local:   keepsGate(l, other, arm),
-			})
-		}
-	}
-	return all
+	return lastingGates(l, dropped, func(o *obligation.Obligation, arm, other string) {
+		o.Detail = "late-arm"
+		o.Claim = fmt.Sprintf("%s keeps the gate of a late %s true", other, arm)
+		o.Failure = fmt.Sprintf("a late arm of %s can fail: %s can break its gate before it lands", arm, other)
+		o.Hint = "Wait for every arm, or weaken the gate to something that stays true."
+	})
 }
