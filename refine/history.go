@@ -153,29 +153,36 @@ func (h *history) rested(note *ir.Note, values []ir.Value) obligation.Judgement 
 	if len(h.pending) > 0 || !inWindow {
 		return obligation.Fine
 	}
-	if len(h.agreeing(note, values).worlds) == 0 {
-		return obligation.Bad
+	for _, w := range h.worlds {
+		if h.agrees(w, note, values) {
+			return obligation.Fine
+		}
 	}
-	return obligation.Fine
+	return obligation.Bad
 }
 
 // matched drops the worlds that the real state rules out. That none is left is for rested to judge.
 func (h *history) matched(note *ir.Note, values []ir.Value) *history {
-	if next := h.agreeing(note, values); len(h.pending) == 0 && len(next.worlds) > 0 {
-		return next
+	if len(h.pending) > 0 {
+		return h
 	}
-	return h
+	left := maps.Clone(h.worlds)
+	maps.DeleteFunc(left, func(_ string, w world) bool { return !h.agrees(w, note, values) })
+	if len(left) == 0 {
+		return h
+	}
+	return &history{spec: h.spec, pending: h.pending, worlds: left}
 }
 
-// agreeing keeps the worlds in which the note's fields have these values.
-func (h *history) agreeing(note *ir.Note, values []ir.Value) *history {
-	next := &history{spec: h.spec, pending: h.pending, worlds: maps.Clone(h.worlds)}
+// agrees reports whether the note's fields have these values in a world.
+func (h *history) agrees(w world, note *ir.Note, values []ir.Value) bool {
 	for i, field := range note.Args {
 		root, _ := ir.Root(field)
-		at := slices.Index(h.spec.layer.Fields, root)
-		maps.DeleteFunc(next.worlds, func(_ string, w world) bool { return !values[i].Equal(w.state[at]) })
+		if !values[i].Equal(w.state[slices.Index(h.spec.layer.Fields, root)]) {
+			return false
+		}
 	}
-	return next
+	return true
 }
 
 // takeEffect adds every world in which more of the pending calls have taken effect.
