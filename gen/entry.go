@@ -101,7 +101,7 @@ func asInt(value ir.Expr) ir.Expr {
 // isSupplied reports whether a client draws a fresh id for a procedure's parameter, since no caller could
 // know that nobody else holds it. Two calls of an action never overlap, as each is one step.
 func (g *generator) isSupplied(fn *ir.Func, param *ir.Var) bool {
-	return g.at != nil && fn.Role == ir.Procedure && g.isEntry(fn) && (slices.Contains(fn.Linear, param) || param == fn.Piece || param == fn.Client)
+	return g.at != nil && fn.Role == ir.Procedure && g.isEntry(fn) && (slices.Contains(fn.Owned(), param) || param == fn.Client)
 }
 
 // entryDoc documents an exported method.

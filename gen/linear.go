@@ -34,9 +34,9 @@ func (g *generator) checkLinearActions() {
 			continue
 		}
 		used := uses(slices.Concat(g.requirements(action), action.Body))
-		for _, param := range owned(action) {
+		for _, param := range action.Owned() {
 			for _, procedure := range g.funcs {
-				holds := slices.ContainsFunc(owned(procedure), func(p *ir.Var) bool { return p.Type == param.Type })
+				holds := slices.ContainsFunc(procedure.Owned(), func(p *ir.Var) bool { return p.Type == param.Type })
 				if procedure.Role == ir.Procedure && holds && used[param] {
 					refuse(action.Pos, "a caller of %s cannot know that no call of %s holds its %s; call %[1]s from a procedure, which gets a fresh id, or omit it",
 						action.Name, procedure.Name, param.Name)
@@ -46,17 +46,12 @@ func (g *generator) checkLinearActions() {
 	}
 }
 
-// owned lists the parameters whose values no other call may have.
-func owned(fn *ir.Func) []*ir.Var {
-	return slices.DeleteFunc(slices.Clone(fn.Params), func(p *ir.Var) bool { return !slices.Contains(fn.Linear, p) && p != fn.Piece })
-}
-
 // distinctLinear fails if an action gets one linear value twice. Inside one process, hold sees to that.
 func (g *generator) distinctLinear(fn *ir.Func) (checks []ir.Stmt) {
 	if fn.Role == ir.Procedure || g.at == nil && g.Proof.Replicated == nil {
 		return nil
 	}
-	params := owned(fn)
+	params := fn.Owned()
 	for i, a := range params {
 		for _, b := range params[i+1:] {
 			if a.Type == b.Type {

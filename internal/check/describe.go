@@ -82,7 +82,7 @@ func describeClients(proof *program.Proof, search prooffile.Search) report.Clien
 			described.Operations = append(described.Operations, each(client.Calls, operationOf))
 		}
 	}
-	described.GiveUp = search.GiveUp && slices.Max(described.Calls) > 1
+	described.GiveUp = search.GivesUpAndCallsAgain()
 	return described
 }
 

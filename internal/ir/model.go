@@ -6,7 +6,11 @@
 // on a scope, and it is never changed once built: rewrites make new nodes.
 package ir
 
-import "github.com/movercheck/movercheck/internal/diag"
+import (
+	"slices"
+
+	"github.com/movercheck/movercheck/internal/diag"
+)
 
 // Model is one Go package, lowered.
 type Model struct {
@@ -63,4 +67,9 @@ type Func struct {
 	Requires []*Func // predicates whose Params are this function's own
 	Body     []Stmt
 	Erased   VarSet // once ghost code is erased, the Params and Results that it leaves zero
+}
+
+// Owned lists the parameters that are linear values, or pieces of them.
+func (f *Func) Owned() []*Var {
+	return slices.DeleteFunc(slices.Clone(f.Params), func(p *Var) bool { return !slices.Contains(f.Linear, p) && p != f.Piece })
 }

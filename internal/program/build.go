@@ -208,12 +208,13 @@ func (b *builder) layers(written *Layer) ([]*Layer, error) {
 		first := prooffile.Layer{Name: "contracts", Pos: sources[0].Pos, Invariants: sources[0].Invariants}
 		sources = slices.Concat([]prooffile.Layer{first}, sources)
 	}
+	givenUp := b.givenUp(written)
 	var layers []*Layer
 	var previous *Layer
 	for _, source := range sources {
 		layer := *written
 		layer.callees = maps.Clone(written.callees)
-		layer.givenUp = b.givenUp(written)
+		layer.givenUp = givenUp
 		if layer.Previous = previous; previous != nil {
 			previous.Next, layer.callees = &layer, b.leftBy(previous)
 		}

@@ -90,7 +90,7 @@ func (o *owner) pass(gone handed, lent ir.VarSet, call *ir.Call, forGood bool) {
 		kept, _ = o.layer.Ownership(callee)
 	}
 	for i, param := range callee.Params {
-		if !slices.Contains(callee.Linear, param) && param != callee.Piece {
+		if !slices.Contains(callee.Owned(), param) {
 			continue
 		}
 		arg, isRef := call.Args[i].(*ir.Ref)
@@ -141,7 +141,7 @@ func (l *Layer) handsOn(s ir.Stmt) (values []*ir.Var) {
 		return nil
 	}
 	callee := l.Callee(call.Callee)
-	taken := append(slices.Clip(callee.Linear), callee.Piece)
+	taken := callee.Owned()
 	if callee.Role == ir.Procedure {
 		taken = l.alwaysHandsOn(callee)
 	}

@@ -112,7 +112,7 @@ func (s *System) client(number int, client prooffile.Client, entries []string) *
 		}
 		var options [][]ir.Stmt
 		for _, name := range entries {
-			if allowed == nil || slices.ContainsFunc(allowed, func(n prooffile.Name) bool { return n.Text == name }) {
+			if prooffile.Allows(allowed, name) {
 				// Giving up on the last call is no different from being slow.
 				t := &thread{System: s, number: number, mayGiveUp: s.GiveUp && i < len(client.Calls)-1, listed: allowed != nil}
 				options = append(options, s.invoke(name, t, nil))

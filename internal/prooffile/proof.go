@@ -115,14 +115,22 @@ type Search struct {
 	GiveUp  bool // a client may stop waiting for a call
 }
 
+// GivesUpAndCallsAgain reports whether giving up can be told from being slow, which takes a further call.
+func (s Search) GivesUpAndCallsAgain() bool {
+	return s.GiveUp && slices.ContainsFunc(s.Clients, func(c Client) bool { return len(c.Calls) > 1 })
+}
+
 // Client is one thread of a search.
 type Client struct {
 	Calls [][]Name // for each call, the operations that it may be; nil means any
 }
 
+// Allows reports whether a call of a Client may be this operation.
+func Allows(call []Name, operation string) bool {
+	return call == nil || slices.ContainsFunc(call, func(n Name) bool { return n.Text == operation })
+}
+
 // MayCall reports whether any of the client's calls may be this operation.
 func (c Client) MayCall(operation string) bool {
-	return slices.ContainsFunc(c.Calls, func(allowed []Name) bool {
-		return allowed == nil || slices.ContainsFunc(allowed, func(n Name) bool { return n.Text == operation })
-	})
+	return slices.ContainsFunc(c.Calls, func(call []Name) bool { return Allows(call, operation) })
 }

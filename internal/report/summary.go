@@ -118,9 +118,9 @@ func (p *page) bounds(proof *Proof) {
 		p.deliveries(proof.Replicated)
 	}
 	if c := proof.Clients; c != nil && c.GiveUp {
-		p.list("  search", []string{c.describe(), "a client may give up on a call"})
+		p.list("  search", []string{c.Describe(), "a client may give up on a call"})
 	} else if c != nil {
-		p.list("  search", []string{c.describe()})
+		p.list("  search", []string{c.Describe()})
 	}
 }
 

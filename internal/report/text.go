@@ -119,7 +119,7 @@ func (p *page) followUp(proof *Proof) {
 		return
 	}
 	const question = "Is the protocol wrong, or only the proof? "
-	clients := f.Clients.describe()
+	clients := f.Clients.Describe()
 	shownAbove := func(o *Obligation) bool { return reflect.DeepEqual(o.Counterexample, f.Failure.Counterexample) }
 	switch {
 	case f.Verdict == obligation.Refuted && slices.ContainsFunc(proof.Obligations, shownAbove):
@@ -141,9 +141,7 @@ func (p *page) followUp(proof *Proof) {
 }
 
 // Describe says how many clients make how many calls.
-func (c Clients) Describe() string { return c.describe() }
-
-func (c Clients) describe() string {
+func (c Clients) Describe() string {
 	if len(c.Operations) == 0 {
 		return c.count()
 	}
